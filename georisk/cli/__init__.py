@@ -1,0 +1,49 @@
+"""The command line: a thin layer that finds the commands and turns errors into exit codes."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Any
+
+import click
+
+from georisk import __version__
+from georisk.cli import commands
+from georisk.errors import InputError
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("Interrupted. Earlier results are untouched.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="georisk")
+def main() -> None:
+    """What an earthquake will do to a region's buildings.
+
+    \b
+    Start with:
+      georisk example town demo
+      georisk run demo/study.toml --out demo/results
+    """
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe is cp1252; a place name outside it must not end the run.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")

@@ -1,0 +1,37 @@
+from pathlib import Path
+
+import click
+
+from georisk.cli.terminal import json_option, print_json, print_table
+from georisk.examples import examples, find_example
+
+
+@click.command("example")
+@click.argument("name", required=False)
+@click.argument("folder", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
+@json_option
+def command(name: str | None, folder: Path | None, as_json: bool) -> None:
+    """Copy out a bundled example, or list them."""
+    if name is None:
+        described = {key: example.description for key, example in examples().items()}
+        if as_json:
+            print_json(described)
+        else:
+            print_table("georisk example NAME DIR", ("Name", "What it is"), described.items(), 2)
+        return
+    example = find_example(name)
+    folder = folder or Path(name)
+    example.copy_to(folder)
+    steps = [
+        f"georisk {verb} {_quoted(folder / entry)}"
+        + (f" --out {_quoted(folder / 'results')}" if verb == "run" else "")
+        for entry, verb in example.entries.items()
+    ]
+    if as_json:
+        print_json({"folder": str(folder), "next": steps})
+    else:
+        click.echo("\n  ".join([f"Copied '{name}' to {folder}. Next:", *steps]))
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)

@@ -1,0 +1,1 @@
+"""What stands there: joins, vocabulary, mixtures and value."""

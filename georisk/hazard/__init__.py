@@ -1,0 +1,1 @@
+"""Shaking at a site: sampling, site coefficients and spectra."""

@@ -1,0 +1,1 @@
+"""Files to arrays. Every encoding, separator and CRS worry lives here, once."""
