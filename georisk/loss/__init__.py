@@ -1,0 +1,1 @@
+"""Damage to money, people, time and debris."""
