@@ -1,0 +1,115 @@
+"""Stated limits on input files, far above real use, so that a broken file is refused quickly."""
+
+import io
+import zipfile
+from pathlib import Path
+from typing import IO
+from xml.parsers import expat
+
+from georisk.errors import InputError
+
+MAX_ARCHIVE_BYTES = 20 * 10**9
+MAX_ARCHIVE_MEMBERS = 10_000
+MAX_ARCHIVE_DEPTH = 3
+# Deflate peaks near 1,030 to 1. The padded .dbf of a shapefile reaches a few hundred.
+MAX_EXPANSION = 800
+EXPANSION_CHECKED_FROM_BYTES = 100 * 10**6
+MAX_TEXT_BYTES = 2 * 10**9
+MAX_XML_BYTES = 2 * 10**9
+MAX_CELL_CHARACTERS = 10 * 10**6
+MAX_COLUMNS = 16_384
+MAX_SHEET_CELLS = 100 * 10**6
+
+
+def check_size(size_bytes: int, limit_bytes: int, name: object) -> None:
+    """Refuse a file that is larger than its limit."""
+    if size_bytes > limit_bytes:
+        raise InputError(
+            f"{name}: holds more than the limit of {limit_bytes / 1e9:g} GB for this format. "
+            "Split it, or save it as a GeoPackage or GeoTIFF."
+        )
+
+
+def check_expansion(size_bytes: int, packed_bytes: int, name: object) -> None:
+    """Refuse compressed data that grows more than any real file does."""
+    if size_bytes > max(EXPANSION_CHECKED_FROM_BYTES, MAX_EXPANSION * packed_bytes):
+        raise InputError(
+            f"{name}: expands to more than the limit of {MAX_EXPANSION} times its size. "
+            "If you trust it, unpack it and give the path of the file inside."
+        )
+
+
+def checked_zip(path: Path | IO[bytes], name: object = None) -> zipfile.ZipFile:
+    """Open an archive that is whole, needs no password and expands within the limits."""
+    name = name or path
+    try:
+        archive = zipfile.ZipFile(path)
+    except zipfile.BadZipFile:
+        raise InputError(
+            f"{name}: is damaged, cut short or not a zip archive. Copy or save it again."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read ({error.strerror}). Check the path.") from None
+    try:
+        _check_members(archive.infolist(), name)
+    except InputError:
+        archive.close()
+        raise
+    return archive
+
+
+def _check_members(members: list[zipfile.ZipInfo], name: object) -> None:
+    if len(members) > MAX_ARCHIVE_MEMBERS:
+        raise InputError(
+            f"{name}: holds more than the limit of {MAX_ARCHIVE_MEMBERS:,} files. Unpack it."
+        )
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError(f"{name}: needs a password. Unpack it and give the file inside.")
+    size_bytes = sum(member.file_size for member in members)
+    check_size(size_bytes, MAX_ARCHIVE_BYTES, name)
+    check_expansion(size_bytes, sum(member.compress_size for member in members), name)
+
+
+class _RootReached(Exception):
+    pass
+
+
+def check_xml(source: Path | bytes | IO[bytes], name: object = None) -> None:
+    """Refuse XML that is too large or declares entities. Only its opening is parsed."""
+    if isinstance(source, Path):
+        try:
+            check_size(source.stat().st_size, MAX_XML_BYTES, name or source)
+            with source.open("rb") as stream:
+                _check_prolog(stream, name or source)
+        except OSError as error:
+            raise InputError(
+                f"{source}: cannot be read ({error.strerror}). Check the path."
+            ) from None
+    elif isinstance(source, bytes):
+        check_size(len(source), MAX_XML_BYTES, name or "XML")
+        _check_prolog(io.BytesIO(source), name or "XML")
+    else:
+        _check_prolog(source, name or "XML")
+
+
+def _check_prolog(stream: IO[bytes], name: object) -> None:
+    def refuse(*_: object) -> None:
+        raise InputError(
+            f"{name}: declares XML entities, which are not read. "
+            "Export the file again, or remove its <!DOCTYPE ...> block."
+        )
+
+    def stop(*_: object) -> None:
+        raise _RootReached
+
+    parser = expat.ParserCreate()
+    parser.EntityDeclHandler = refuse
+    parser.StartElementHandler = stop
+    try:
+        parser.ParseFile(stream)
+    except _RootReached:
+        return
+    except InputError:
+        raise
+    except (expat.ExpatError, ValueError, LookupError) as error:
+        raise InputError(f"{name}: is not valid XML ({error}). Export it again.") from None
