@@ -1,0 +1,1 @@
+"""Generators of synthetic layers: the `town` example and the benchmark regions."""

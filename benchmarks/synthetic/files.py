@@ -1,0 +1,85 @@
+"""Write generated layers, labelled synthetic and the same byte for byte on every run."""
+
+import io
+import re
+import sqlite3
+import zipfile
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import rasterio
+from rasterio.transform import from_bounds
+
+from georisk.arrays import Floats
+
+LABEL = "Synthetic data, generated for georisk. It describes no real place."
+_STAMP = "2025-01-01T00:00:00"
+
+
+def write_layer(path: Path, frame: gpd.GeoDataFrame) -> None:
+    """A GeoPackage of one layer, as small as it can be: no spatial index, and small pages."""
+    path.unlink(missing_ok=True)
+    pyogrio.write_dataframe(
+        frame,
+        path,
+        dataset_options={"VERSION": "1.2"},
+        layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": LABEL},
+    )
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        database.execute("UPDATE gpkg_contents SET last_change = ?", [f"{_STAMP}.000Z"])
+        database.executescript("PRAGMA page_size = 1024; VACUUM")
+
+
+def write_grid(
+    path: Path,
+    bounds: tuple[float, float, float, float],
+    shape: tuple[int, int],
+    field: Callable[[Floats, Floats], Floats],
+) -> None:
+    """A GeoTIFF of ``field(lon, lat)`` at the cell centres."""
+    rows, columns = shape
+    grid = from_bounds(*bounds, columns, rows)
+    lon = grid.c + grid.a * (np.arange(columns) + 0.5)
+    lat = grid.f + grid.e * (np.arange(rows) + 0.5)
+    values = np.empty(shape, np.float32)
+    for top in range(0, rows, 256):
+        values[top : top + 256] = field(lon, lat[top : top + 256, np.newaxis])
+    with rasterio.open(
+        path,
+        "w",
+        driver="GTiff",
+        height=rows,
+        width=columns,
+        count=1,
+        dtype="float32",
+        crs="EPSG:4326",
+        transform=grid,
+        nodata=-9999,
+        tiled=min(shape) > 256,
+        compress="deflate",
+        predictor=3,
+        zlevel=1,
+    ) as raster:
+        raster.write(values, 1)
+        raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=LABEL)
+
+
+def write_workbook(path: Path, table: pd.DataFrame, sheet: str) -> None:
+    """An Excel file of one sheet, with columns wide enough to read."""
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine="openpyxl") as writer:
+        table.to_excel(writer, sheet_name=sheet, index=False, freeze_panes=(1, 0))
+        writer.book.properties.title = LABEL
+        for cells in writer.sheets[sheet].columns:
+            width = max(len(str(cell.value)) for cell in cells) + 2
+            writer.sheets[sheet].column_dimensions[cells[0].column_letter].width = width
+    # The workbook and its archive both record the time of writing.
+    with zipfile.ZipFile(buffer) as source, zipfile.ZipFile(path, "w") as target:
+        for name in source.namelist():
+            content = re.sub(rb"\d{4}-\d\d-\d\dT[\d:]{8}", _STAMP.encode(), source.read(name))
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
