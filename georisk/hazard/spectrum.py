@@ -16,6 +16,9 @@ LEVEL_FACTOR: dict[str, float] = {"design": 2 / 3, "mce": 1.0}
 PLATEAU_OVER_PGA = 2.5
 """The code spectrum starts at 0.4 of its plateau."""
 
+SA10_OVER_PGA = 1.5
+"""With that plateau, the reference spectrum of the Hazus PGA fragilities: M 7, on soil."""
+
 USUAL_TL_S = 20.0
 """The long-period transition that SNI 1726:2019 maps for most Indonesian cities."""
 

@@ -1,0 +1,230 @@
+"""Open the values of a ``[hazard]`` section, keeping the files read and the assumptions made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from georisk.arrays import Floats
+from georisk.errors import InputError, listing
+from georisk.hazard.fields import Constant, Field, Sampler
+from georisk.hazard.measures import (
+    ACCELERATIONS,
+    in_our_unit,
+    known_unit,
+    measure_named,
+    units_of,
+)
+from georisk.hazard.plausible import check_layer
+from georisk.inputs.grids import Bounds, Tiles, overlap
+from georisk.inputs.raster_files import RasterFile, find_rasters
+from georisk.inputs.rasters import RasterChoice, read_raster
+from georisk.inputs.shakemap import ShakeMap, is_shakemap, read_shakemap
+from georisk.messages import Note
+
+if TYPE_CHECKING:
+    from georisk.hazard.tables import Table
+    from georisk.study.hazard import HazardFile, HazardSection
+
+HARMLESS_G = 0.02
+"""A layer that never reaches this damages nothing, which is often a unit declared wrongly."""
+
+_SIDECARS = (".hdr", ".prj", ".tfw", ".ovr", ".msk", ".aux.xml", ".qml")
+_RASTER_KEYS = ("band", "variable")
+_TABLE_KEYS = ("column", "max_distance_m")
+
+
+class Reading:
+    """What has been opened for one hazard so far."""
+
+    def __init__(self, section: HazardSection) -> None:
+        self.section = section
+        self.files: list[Path] = []
+        self.notes: list[Note] = []
+        self.bounds: Bounds | None = None
+        self.event_name: str | None = None
+        self.magnitude: float | None = None
+        self.building_column: tuple[str, str | None] | None = None
+        self.typical: dict[str, float] = {}
+        """The median of each measure, in g or m/s."""
+        self._bounded: list[str] = []
+        self._tables: dict[str, Table] = {}
+
+    def note(self, key: str, warning: bool = False, /, **values: object) -> None:
+        self.keep([], [Note(f"hazard.{key}", values, warning)])
+
+    def keep(self, files: Iterable[Path], notes: Iterable[Note] = ()) -> None:
+        self.files = list(dict.fromkeys([*self.files, *files]))
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+
+    def optional(self, key: str) -> Field | None:
+        return None if getattr(self.section, key) is None else self.field(key)
+
+    def field(self, key: str) -> Field:
+        """The section's value for this key, checked."""
+        value = getattr(self.section, key)
+        if isinstance(value, float):
+            unit = self._unit(key, None, None)
+            return self._checked(Field(key, Constant(value), f"hazard.{key}", unit))
+        paths = [
+            p for p in value.paths() if not p.name.lower().endswith(_SIDECARS)
+        ] or value.paths()
+        where = f"{listing(paths, 2) or 'the data frame'} (hazard.{key})"
+        if len(paths) == 1 and is_shakemap(paths[0]):
+            return self.from_shakemap(key, self.shakemap(value), value)
+        rasters = _rasters(key, paths, where)
+        _refuse_keys(value, _TABLE_KEYS if rasters else _RASTER_KEYS, where)
+        if value.classes and key != "site_class":
+            raise InputError(f"{where}: classes is only for site_class. Remove it.")
+        sampler: Sampler
+        sampler, file_unit = (
+            self._tiles(key, value, rasters) if rasters else (self._column(key, value), None)
+        )
+        unit = self._unit(key, value.unit, file_unit)
+        return self._checked(Field(key, sampler, where, unit, value.scale or 1.0))
+
+    def shakemap(self, value: HazardFile) -> ShakeMap:
+        paths = value.paths()
+        if len(paths) != 1:
+            raise InputError(
+                f"{listing(paths, 3) or 'hazard.shakemap'}: a hazard takes one ShakeMap file. Give"
+                " each its own [[hazard]]."
+            )
+        unused = (*_RASTER_KEYS, *_TABLE_KEYS, "scale", "nodata", "classes")
+        _refuse_keys(value, unused, str(paths[0]))
+        shakemap = read_shakemap(paths[0])
+        self.keep(shakemap.files)
+        return shakemap
+
+    def from_shakemap(self, key: str, shakemap: ShakeMap, value: HazardFile) -> Field:
+        path = shakemap.files[0]
+        if key not in shakemap.layers or (key == "pga" and self.section.form == "rock"):
+            remedy = 'To use its shaking, give it alone, as shakemap = "..."'
+            raise InputError(
+                f"{path}: this ShakeMap holds surface values of {listing(shakemap.layers)}, and no"
+                f" {'rock ' if key == 'pga' else ''}{key}. {remedy}."
+            )
+        unit = None
+        if key in ACCELERATIONS:
+            stated = known_unit(shakemap.units[key])
+            unit = value.unit or stated or self.section.unit
+            if unit is None:
+                raise InputError(
+                    f'{path}: does not say what its {key} is in. Add unit = "%g" for ShakeMap 3,'
+                    ' or unit = "ln(g)" for the rasters of ShakeMap 4.'
+                )
+            if self.section.form == "shakemap" and self.section.unit not in (None, unit):
+                raise InputError(f"{path}: is in {unit}, not {self.section.unit}. Remove unit.")
+            self.magnitude = self.magnitude or shakemap.magnitude
+        elif key == "mmi":
+            self.magnitude = self.magnitude or shakemap.magnitude
+        tiles = Tiles([shakemap.layers[key]], self.bilinear(key, value))
+        return self._checked(Field(key, tiles, f"{path} ({key})", unit))
+
+    def bilinear(self, key: str, value: HazardFile) -> bool:
+        return key != "site_class" and (value.sampling or self.section.sampling) == "bilinear"
+
+    def _tiles(
+        self, key: str, value: HazardFile, files: list[RasterFile]
+    ) -> tuple[Tiles, str | None]:
+        choice = RasterChoice(
+            value.band, value.variable, value.crs, value.nodata, lambda n: measure_named(n) == key
+        )
+        rasters = [read_raster(file, choice) for file in files]
+        for raster in rasters:
+            self.keep(raster.files, raster.notes if raster is rasters[0] else ())
+        units = {known_unit(raster.unit) for raster in rasters} & set(units_of(key))
+        if len(units) > 1:
+            raise InputError(
+                f"{files[0]}: its tiles are in {listing(sorted(map(str, units)))}. Use one unit."
+            )
+        named = [measure_named(raster.label) for raster in rasters]
+        if len({*named} - {None}) > 1:
+            raise InputError(
+                f"{listing(files, 3)}: by their names these hold different measures, not tiles of"
+                f" {key}. Narrow the path."
+            )
+        if named[0] not in (None, key):
+            self.note("named_otherwise", True, key=key, name=rasters[0].label, other=named[0])
+        tiles = Tiles([raster.grid for raster in rasters], self.bilinear(key, value))
+        return tiles, next(iter(units), None)
+
+    def _column(self, key: str, value: HazardFile) -> Sampler:
+        from georisk.hazard.tables import Table
+
+        # Ss, S1 and PGA are often columns of one table, which is then read and searched once.
+        shared = {"path", "layer", "crs", "encoding", "decimal", "columns", "max_distance_m"}
+        name = repr([getattr(value, k) for k in sorted(shared)]) if value.paths() else key
+        table = self._tables[name] = self._tables.get(name) or Table(value)
+        sampler = table.sampler(key, value, self.bilinear(key, value))
+        self.keep(table.files, table.notes)
+        return sampler
+
+    def _unit(self, key: str, given: str | None, in_file: str | None) -> str | None:
+        shared = self.section.unit if key in ACCELERATIONS else None
+        unit = given or shared or in_file
+        if unit and unit not in units_of(key):
+            allowed = listing(units_of(key))
+            remedy = f"Choose from: {allowed}." if allowed else "Remove unit."
+            raise InputError(f"hazard.{key}: {unit} is not a unit of {key}. {remedy}")
+        if in_file and unit != in_file:
+            self.note("unit_overridden", True, key=key, unit=unit, file_unit=in_file)
+        elif unit not in (None, "g", "m/s"):
+            self.note("unit", key=key, unit=unit)
+        return unit
+
+    def _checked(self, field: Field) -> Field:
+        raw = field.sampler.preview()
+        raw = raw[~np.isnan(raw)] * field.scale
+        if len(raw) and field.key != "site_class":
+            check_layer(field.key, raw, field.unit, field.where)
+            self._remark(field, in_our_unit(raw, field.unit))
+        if field.sampler.bounds and field.key not in ("site_class", "vs30"):
+            self._narrow(field.sampler.bounds, field.where)
+        return field
+
+    def _remark(self, field: Field, values: Floats) -> None:
+        key, zero = field.key, values == 0
+        self.typical[key] = float(np.median(values))
+        if key in ACCELERATIONS and values.max() < HARMLESS_G:
+            self.note("weak", True, key=key, most=float(values.max()))
+        elif zero.any() and key not in ACCELERATIONS:
+            self.note("zero_unknown", key=key)
+        elif zero.any() and values[~zero].min() > HARMLESS_G:
+            # Real shaking fades to nothing. A jump to 0 is a fill value.
+            self.note("zeros", True, key=key)
+
+    def _narrow(self, bounds: Bounds, where: str) -> None:
+        shared = overlap(self.bounds, bounds) if self.bounds else bounds
+        if shared is None:
+            raise InputError(
+                f"{where}: does not overlap {listing(self._bounded)}. It covers longitude"
+                f" {bounds[0]:.2f} to {bounds[2]:.2f}, latitude {bounds[1]:.2f} to {bounds[3]:.2f}."
+                " Check each file and its crs."
+            )
+        self.bounds = shared
+        self._bounded.append(where)
+
+
+def _rasters(key: str, paths: list[Path], where: str) -> list[RasterFile]:
+    """The tiles of a measure. Of a zip or folder that holds several measures, those named so."""
+    found = [find_rasters(path) for path in paths]
+    if any(found) and not all(found):
+        raise InputError(f"{where}: mixes rasters with other files. Narrow the path.")
+    return [
+        file
+        for files in found
+        for file in [f for f in files if measure_named(f.name.stem) == key] or files
+    ]
+
+
+def _refuse_keys(value: HazardFile, keys: Iterable[str], where: str) -> None:
+    if given := [key for key in keys if getattr(value, key) not in (None, {})]:
+        raise InputError(
+            f"{where}: {listing(given)} does not apply to this kind of file. Remove it."
+        )

@@ -1,0 +1,96 @@
+"""Code maps of rock motion, brought to the surface with the code's site coefficients."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from georisk.arrays import Floats, Ints
+from georisk.hazard import site as rules
+from georisk.hazard.fields import Field
+from georisk.hazard.forms import SiteHazard, float_column, known
+from georisk.hazard.reading import Reading
+from georisk.hazard.soil import Soil, open_soil
+from georisk.hazard.spectrum import LEVEL_FACTOR, PLATEAU_OVER_PGA, CodeSpectrum
+from georisk.shaking import Event, Shaking
+from georisk.status import Status, mark
+
+
+@dataclass(frozen=True)
+class Rock:
+    ss: Field
+    s1: Field
+    pga: Field | None
+    soil: Soil
+    level: str
+    risk_category: str
+
+    def sample(self, lon: Floats, lat: Floats, site: pa.Array | None, event: Event) -> SiteHazard:
+        status = np.zeros(len(lon), np.int8)
+        ss_g, s1_g = self.ss.sample(lon, lat, status), self.s1.sample(lon, lat, status)
+        rock_pga_g = self.pga.sample(lon, lat, status) if self.pga else None
+        index, least_fa = self.soil.sample(lon, lat, site)
+        fa, fv = rules.site_coefficients(ss_g, s1_g, index, self.soil.code)
+        mark(status, index == rules.NO_CLASS, Status.NO_SITE_CLASS)
+        mark(status, index == rules.UNKNOWN_CLASS, Status.UNKNOWN_SITE_CLASS)
+        mark(status, np.isnan(fa + fv), Status.SITE_STUDY_NEEDED)
+        sms_g, sm1_g = known(np.maximum(fa, least_fa) * ss_g, status), known(fv * s1_g, status)
+        pga_g = sms_g / PLATEAU_OVER_PGA
+        if rock_pga_g is not None:
+            f_pga = rules.pga_coefficient(rock_pga_g, index, self.soil.code)
+            pga_g = known(f_pga * rock_pga_g, status)
+        design, factor = LEVEL_FACTOR["design"], LEVEL_FACTOR[self.level]
+        category = rules.design_category_index(
+            design * sms_g, design * sm1_g, s1_g, self.risk_category
+        )
+        columns = {
+            "ss_g": float_column(ss_g),
+            "s1_g": float_column(s1_g),
+            "site_class": _words(rules.SITE_CLASSES, index),
+            "design_category": _words(rules.DESIGN_CATEGORIES, category),
+        }
+        shaking = Shaking(factor * pga_g, factor * sms_g, factor * sm1_g, event)
+        return SiteHazard(shaking, status, columns)
+
+    def log_deviation(self, lon: Floats, lat: Floats) -> dict[str, Floats]:
+        return {}
+
+
+def _words(names: tuple[str, ...], index: Ints) -> pa.Array:
+    return pa.array(names).take(pa.array(index, mask=index < 0))
+
+
+def open_rock(reading: Reading) -> Rock:
+    section = reading.section
+    code, level = section.code or rules.DEFAULT_CODE, section.level or "design"
+    ss, s1, pga = reading.field("ss"), reading.field("s1"), reading.optional("pga")
+    reading.note(f"level_{level}", code=rules.code_rules(code)["title"])
+    soil = open_soil(reading, code)
+    if isinstance(section.ss, float) and isinstance(section.s1, float):
+        _check_constants(reading, code)
+    if reading.typical.get("s1", 0) > reading.typical.get("ss", np.inf):
+        reading.note("swapped", True, ss=reading.typical["ss"], s1=reading.typical["s1"])
+    if section.return_period and section.level is None:
+        reading.note("level_of_return_period", True, years=section.return_period)
+    if code == "asce7-16":
+        reading.note("asce_site_study")
+    if pga is None:
+        reading.note("no_pga", ratio=PLATEAU_OVER_PGA)
+    elif code == "sni1726:2019":
+        reading.note("f_pga_unconfirmed")
+    if code == "sni1726:2012":
+        reading.note("sni_2012_unconfirmed")
+    if section.risk_category is None:
+        reading.note("risk_category")
+    return Rock(ss, s1, pga, soil, level, section.risk_category or "II")
+
+
+def _check_constants(reading: Reading, code: str) -> None:
+    """One site that the code refuses would leave every building out, so say so at once."""
+    ss_g, s1_g, site_class = (
+        reading.typical["ss"],
+        reading.typical["s1"],
+        reading.section.site_class,
+    )
+    if isinstance(site_class, str) and ss_g > 0 and s1_g > 0:
+        CodeSpectrum.from_map(ss_g, s1_g, site_class, code)

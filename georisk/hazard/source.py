@@ -1,0 +1,120 @@
+"""A ``[hazard]`` section, opened: the shaking at any longitude and latitude."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+import pyarrow as pa
+
+from georisk.arrays import Floats
+from georisk.hazard.forms import Form, SiteHazard, open_shakemap, open_surface
+from georisk.hazard.reading import Reading
+from georisk.hazard.rock import open_rock
+from georisk.inputs.grids import Bounds
+from georisk.messages import Note
+from georisk.parameters import parameter_rows
+from georisk.shaking import Duration, Event
+
+if TYPE_CHECKING:
+    from georisk.study.hazard import HazardSection
+
+__all__ = ["Hazard", "SiteHazard", "open_hazard"]
+
+OPENERS: dict[str, Callable[[Reading], Form]] = {
+    "rock": open_rock,
+    "surface": open_surface,
+    "shakemap": open_shakemap,
+    "mmi": open_surface,
+    "pga": open_surface,
+}
+"""How to open each of the forms that ``georisk.study.hazard.FORMS`` lists."""
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """It holds no open file, and can be pickled for workers that see the same disk."""
+
+    name: str
+    return_period: float | None
+    event: Event
+    files: list[Path]
+    notes: list[Note]
+    bounds: Bounds | None
+    """Where every layer of shaking reaches. East passes 180 across that line; None is anywhere."""
+    building_column: tuple[str, str | None] | None
+    """``site_class`` or ``vs30``, and the column that the user named; None is "if present"."""
+    form: Form
+
+    def sample(self, lon: Floats, lat: Floats, site: pa.Array | None = None) -> SiteHazard:
+        """The shaking at WGS84 points. ``site`` holds the values of ``building_column``."""
+        return self.form.sample(_floats(lon), _floats(lat), site, self.event)
+
+    def log_deviation(self, lon: Floats, lat: Floats) -> dict[str, Floats]:
+        """The standard deviation of ln ``pga``, ``sa03`` and ``sa10``, as far as it is given."""
+        return self.form.log_deviation(_floats(lon), _floats(lat))
+
+
+def open_hazard(section: HazardSection) -> Hazard:
+    """Open and check a hazard's files."""
+    reading = Reading(section)
+    form = OPENERS[section.form](reading)
+    if reading.bounds and section.sampling == "bilinear":
+        reading.note("bilinear")
+    event = _event(reading)
+    return Hazard(
+        section.name or _default_name(reading, event),
+        section.return_period,
+        event,
+        reading.files,
+        reading.notes,
+        reading.bounds,
+        reading.building_column,
+        form,
+    )
+
+
+def duration_of_return_period(years: float) -> Duration:
+    """The duration class that Hazus gives the nearest of its return periods."""
+    rows = parameter_rows(__package__, "durations.csv")
+    nearest = min(rows, key=lambda row: abs(math.log(years / float(row["return_period"]))))
+    return cast(Duration, nearest["duration"])
+
+
+def _event(reading: Reading) -> Event:
+    section = reading.section
+    magnitude = section.magnitude or reading.magnitude
+    if magnitude is None:
+        reading.note("default_magnitude", magnitude=Event().magnitude)
+    elif section.magnitude is None:
+        reading.note("file_magnitude", magnitude=magnitude)
+    elif reading.magnitude not in (None, magnitude):
+        reading.note("magnitude_overridden", magnitude=magnitude, in_file=reading.magnitude)
+    if section.duration is None and magnitude is None and section.return_period:
+        event = Event.of(Event().magnitude, duration_of_return_period(section.return_period))
+        reading.note(f"period_{event.duration}", years=section.return_period)
+        return event
+    event = Event.of(magnitude or Event().magnitude, section.duration)
+    if section.duration is None:
+        reading.note(f"duration_{event.duration}", magnitude=event.magnitude)
+    return event
+
+
+def _default_name(reading: Reading, event: Event) -> str:
+    section = reading.section
+    if section.return_period:
+        return f"{section.return_period:g} years"
+    if reading.event_name:
+        size = f"M {event.magnitude:g} " if section.magnitude or reading.magnitude else ""
+        return size + reading.event_name
+    if section.form == "rock":
+        return "MCE" if section.level == "mce" else "design earthquake"
+    return f"M {event.magnitude:g} scenario" if section.magnitude else "scenario"
+
+
+def _floats(values: Floats) -> Floats:
+    return np.asarray(values, dtype=np.float64)

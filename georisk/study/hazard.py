@@ -1,0 +1,189 @@
+"""The ``[hazard]`` section: one form of shaking, and the earthquake behind it."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    Tag,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from georisk.errors import listing
+from georisk.hazard import site
+from georisk.hazard.intensity import ROMAN_MMI
+from georisk.hazard.measures import unit_name
+from georisk.hazard.spectrum import Level
+from georisk.inputs.source import Source
+from georisk.settings import AnyCase, Section
+from georisk.shaking import Duration
+
+Unit = Annotated[str, AfterValidator(unit_name)]
+ClassName = Annotated[str, AfterValidator(site.class_name)]
+Sampling = Annotated[Literal["nearest", "bilinear"], AnyCase]
+
+FORMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "rock": (
+        ("ss", "s1"),
+        ("pga", "site_class", "vs30", "default_site_class", "code", "level", "risk_category"),
+    ),
+    "surface": (("sa03", "sa10"), ("pga", "component_factor")),
+    "shakemap": (("shakemap",), ("uncertainty", "component_factor")),
+    "mmi": (("mmi",), ("component_factor",)),
+    "pga": (("pga",), ("component_factor",)),
+}
+"""Each form's required keys and optional keys. The first form with a required key is taken."""
+
+
+class HazardFile(Source):
+    """A raster, ShakeMap, point table or polygon layer."""
+
+    column: str | None = None
+    band: PositiveInt | str | None = None
+    variable: str | None = None
+    unit: Unit | None = None
+    scale: PositiveFloat | None = None
+    nodata: float | None = None
+    sampling: Sampling | None = None
+    max_distance_m: PositiveFloat | None = None
+    classes: dict[str, ClassName] = Field(default_factory=dict)
+
+
+class BuildingColumn(Section):
+    """A column of the buildings."""
+
+    column: str
+    classes: dict[str, ClassName] = Field(default_factory=dict)
+
+
+def _kind(value: Any) -> str:
+    if isinstance(value, Mapping):
+        keys = {str(key).strip().lower() for key in value}
+        return "<column>" if "column" in keys and "path" not in keys else "<file>"
+    if isinstance(value, BuildingColumn):
+        return "<column>"
+    return "<constant>" if isinstance(value, float | str) else "<file>"
+
+
+def _number_or_file(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, bool):
+        raise ValueError('give a number, or a file name in "quotes"')
+    if isinstance(value, str):
+        text = value.strip()
+        if info.field_name == "mmi" and text.upper() in ROMAN_MMI:
+            return float(ROMAN_MMI[text.upper()])
+        if re.fullmatch(r"[-+]?\d*[.,]?\d+", text):
+            return float(text.replace(",", "."))
+        if re.fullmatch(r"[\d.,]+\s*(%\s*g?|g|gal|c?m/s\S*)", text, re.IGNORECASE):
+            raise ValueError(f"give '{text}' as a bare number; the key unit says what it is in")
+        is_column = info.field_name == "vs30" and not _names_file(text, info)
+        return {"column" if is_column else "path": value}
+    if getattr(value, "ndim", 0) == 0 and hasattr(value, "__float__"):
+        return float(value)
+    if _kind(value) == "<column>" and info.field_name != "vs30":
+        raise ValueError("add path, the file that holds this column")
+    return value
+
+
+def _class_or_file(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, int | float):
+        raise ValueError(f'{value} is not a site class. Give one such as "SD", or use vs30')
+    if not isinstance(value, str):
+        return value
+    if site.class_index(value) >= 0 or re.fullmatch(r"\W*(s?[a-z])?\W*", value, re.IGNORECASE):
+        return site.class_name(value)
+    return {"path" if _names_file(value, info) else "column": value}
+
+
+def _names_file(text: str, info: ValidationInfo) -> bool:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return bool(re.search(r"[/\\*]|\.[a-zA-Z]\w{1,7}$", text)) or os.path.exists(folder / text)  # noqa: PTH110
+
+
+_File = Annotated[HazardFile, Tag("<file>")]
+_Column = Annotated[BuildingColumn, Tag("<column>")]
+_Number = Annotated[float, Tag("<constant>")]
+Value = Annotated[_Number | _File, Discriminator(_kind), BeforeValidator(_number_or_file)]
+Vs30 = Annotated[_Number | _File | _Column, Discriminator(_kind), BeforeValidator(_number_or_file)]
+SiteClass = Annotated[
+    Annotated[str, Tag("<constant>")] | _File | _Column,
+    Discriminator(_kind),
+    BeforeValidator(_class_or_file),
+]
+
+
+class HazardSection(Section):
+    """One hazard. ``None`` means that the user did not say, so the run states what it assumed."""
+
+    name: str | None = None
+    return_period: PositiveFloat | None = None
+    ss: Value | None = None
+    s1: Value | None = None
+    pga: Value | None = None
+    site_class: SiteClass | None = None
+    vs30: Vs30 | None = None
+    default_site_class: ClassName | None = None
+    code: Annotated[str, AfterValidator(site.code_name)] | None = None
+    level: Annotated[Level, AnyCase] | None = None
+    risk_category: Annotated[str, BeforeValidator(site.risk_category_name)] | None = None
+    sa03: Value | None = None
+    sa10: Value | None = None
+    shakemap: HazardFile | None = None
+    uncertainty: HazardFile | None = None
+    mmi: Value | None = None
+    unit: Unit | None = None
+    sampling: Sampling = "nearest"
+    component_factor: Annotated[float, Field(ge=0.5, le=1.5)] | None = None
+    magnitude: Annotated[float, Field(ge=2, le=10)] | None = None
+    duration: Annotated[Duration, AnyCase] | None = None
+
+    @property
+    def form(self) -> str:
+        """The key of ``FORMS`` that this section fills."""
+        for form, (required, _) in FORMS.items():
+            if any(getattr(self, key) is not None for key in required):
+                return form
+        raise ValueError("no shaking is given. Give ss and s1, sa03 and sa10, shakemap, pga or mmi")
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _name_text(cls, value: Any) -> Any:
+        return str(value) if isinstance(value, int | float) else value
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        required, optional = FORMS[self.form]
+        of_forms = {key for keys in FORMS.values() for key in (*keys[0], *keys[1])}
+        given = [k for k in type(self).model_fields if getattr(self, k) is not None]
+        stray = [key for key in given if key in of_forms - {*required, *optional}]
+        if stray:
+            raise ValueError(_mixture(stray, [key for key in required if key in given]))
+        if missing := [key for key in required if key not in given]:
+            raise ValueError(f"{' and '.join(required)} go together. Add {listing(missing)}")
+        if self.site_class is not None and self.vs30 is not None:
+            raise ValueError("site_class and vs30 both give the soil. Keep one")
+        if self.unit and self.form == "mmi":
+            raise ValueError("mmi has no unit. Remove unit, or give the values as pga")
+        return self
+
+
+def _mixture(stray: list[str], chosen: list[str]) -> str:
+    start = f"{listing(stray)} cannot go with {' and '.join(chosen)}"
+    if any(key in required for key in stray for required, _ in FORMS.values()):
+        return f"{start}: a hazard has one form. Keep one, or give each its own [[hazard]]"
+    if set(stray) & set(FORMS["rock"][1]):
+        return (
+            f"{start}: that is shaking at the surface, with the soil already in it, and is used as"
+            f" it is. Remove {listing(stray)}, or give rock values as ss and s1"
+        )
+    return f"{start}. Remove {listing(stray)}"
