@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 100_000
+STRAY_BYTES = "georisk-cp1252"
 
 
 def _stray_bytes_as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -23,7 +24,7 @@ def _stray_bytes_as_cp1252(error: UnicodeError) -> tuple[str, int]:
 
 
 # Reads Windows text, and also UTF-8 to which a Windows program has added rows.
-codecs.register_error("georisk-cp1252", _stray_bytes_as_cp1252)
+codecs.register_error(STRAY_BYTES, _stray_bytes_as_cp1252)
 
 
 def decode(data: bytes, encoding: str | None, name: object) -> tuple[str, str | None]:
@@ -42,7 +43,7 @@ def decode(data: bytes, encoding: str | None, name: object) -> tuple[str, str | 
             ) from None
     if guess := _other_script(data):
         return data.decode(guess, "replace"), guess
-    return data.decode("utf-8", "georisk-cp1252"), "cp1252"
+    return data.decode("utf-8", STRAY_BYTES), "cp1252"
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -1,0 +1,140 @@
+"""Open one file, or one data frame, as a piece of a layer."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from georisk.errors import InputError, listing
+from georisk.inputs import columnar, osm, vectors
+from georisk.inputs.choice import only_layer
+from georisk.inputs.files import File
+from georisk.inputs.headers import same_column
+from georisk.inputs.layer_crs import settle_crs
+from georisk.inputs.locations import locate
+from georisk.inputs.pieces import MemoryPiece, Piece, joined, record_batch, replaced
+from georisk.inputs.records import read_records
+from georisk.inputs.source import Source
+from georisk.inputs.tables import named_layer
+
+_BATCH_ROWS = 65_536
+
+
+def _open_table(file: File, source: Source, role: str) -> Piece:
+    records = read_records(file, source, role)
+    table = record_batch(records.columns, len(records.row_numbers))
+    piece = MemoryPiece(file.name, table, None, records.row_numbers)
+    piece.notes, piece.decimals = records.notes, records.decimals
+    return piece
+
+
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_OPENERS: dict[str, Callable[[File, Source, str], Piece]] = {
+    **dict.fromkeys(_TABLES, _open_table),
+    **dict.fromkeys((".gpkg", ".sqlite", ".db", ".spatialite"), vectors.open_database),
+    **dict.fromkeys((".shp", ".dbf"), vectors.open_shapefile),
+    **dict.fromkeys(
+        (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson"), vectors.open_json
+    ),
+    **dict.fromkeys((".kml", ".kmz"), vectors.open_kml),
+    **dict.fromkeys((".osm", ".pbf"), osm.open_osm),
+    **dict.fromkeys((".parquet", ".geoparquet"), columnar.open_parquet),
+    ".fgb": vectors.open_flatgeobuf,
+    ".gml": vectors.open_gml,
+}
+SUFFIXES = frozenset({*_OPENERS, ".zip", ".gdb"})
+"""The extensions that can hold a layer, ``.gz`` aside."""
+_GRIDS = (".tif", ".tiff", ".asc", ".nc", ".flt", ".img")
+
+
+def open_pieces(source: Source, role: str, geometry: bool) -> list[Piece]:
+    """Everything that a source names, in order."""
+    paths = source.paths()
+    if not paths:
+        return [_finished(columnar.open_frame(source.path, role), source, role, geometry)]
+    return [open_file(_file(path, source, role), source, role, geometry) for path in paths]
+
+
+def open_file(file: File, source: Source, role: str, geometry: bool) -> Piece:
+    opener = vectors.open_geodatabase if file.suffix == ".gdb" else _OPENERS.get(file.suffix)
+    if opener is None:
+        raise InputError(f"{file}: {_why_not(file)}")
+    piece = _finished(opener(file, source, role), source, role, geometry)
+    piece.files = piece.files or [file.path]
+    if isinstance(piece, MemoryPiece):
+        piece.reopen = partial(open_file, file, source, role, geometry)
+    return piece
+
+
+def _why_not(file: File) -> str:
+    if file.suffix in _GRIDS:
+        return "is a grid, not a table or vector layer. Grids belong under [hazard]."
+    if file.suffix in (".vrt", ".qgz", ".qgs", ".qlr", ".lyr", ".mxd"):
+        return "only points to other files, which are not followed. Give the path of the data."
+    if file.suffix in (".rar", ".7z", ".tar"):
+        return "is an archive other than zip. Unpack it and give the path of the file inside."
+    if file.suffix in (".shx", ".prj", ".cpg"):
+        return "is a side file of a shapefile. Give the path of the .shp file."
+    return (
+        "is not a table or vector format that georisk reads. "
+        "Save it as GeoPackage, shapefile, GeoJSON, CSV or XLSX."
+    )
+
+
+def _file(path: Path, source: Source, role: str) -> File:
+    """The file itself, or the one meant inside a zip archive or a folder."""
+    archive, _, member = (str(path), "", "") if path.exists() else str(path).partition("!")
+    file = File(Path(archive))
+    if path.is_dir() and file.suffix != ".gdb":
+        raise InputError(
+            f"{path}: is a folder. Name a file in it, or several, as '{path.name}/*.shp'."
+        )
+    if file.suffix != ".zip":
+        return file
+    inside = {"!".join(f.members): f for f in file.contents()}
+    if member:
+        return inside[named_layer(member.replace("\\", "/").lstrip("/"), list(inside), file)]
+    layers = {name: f for name, f in inside.items() if f.suffix in _OPENERS}
+    # Attribute tables and read-me files count only when there is nothing else.
+    layers = {n: f for n, f in layers.items() if f.suffix not in (".dbf", ".txt")} or layers
+    if not layers:
+        raise InputError(
+            f"{file}: holds no table or vector layer, only {listing(inside) or 'nothing'}. "
+            "Check that it is the right file."
+        )
+    if source.layer and len(layers) > 1:
+        stems = {f.stem: name for name, f in layers.items()}
+        name = same_column(source.layer, list(layers))
+        return layers[name or stems[named_layer(source.layer, list(stems), file)]]
+    return layers[only_layer(list(layers), role, file)]
+
+
+def _finished(piece: Piece, source: Source, role: str, geometry: bool) -> Piece:
+    """The piece with its OSM tags as columns, its geometry, and a checked CRS."""
+    if "other_tags" in piece.schema.names:
+        piece = _with_tags(piece, source)
+    if not geometry:
+        piece.geometry_type = piece.crs = None
+        return piece
+    if piece.geometry_type is None and isinstance(piece, MemoryPiece):
+        piece = _located(piece, source, role)
+    if piece.geometry_type is not None:
+        settle_crs(piece, source, role)
+    return piece
+
+
+def _with_tags(piece: Piece, source: Source) -> MemoryPiece:
+    batches = list(piece.batches(range(piece.rows), piece.schema.names, True, _BATCH_ROWS))
+    whole = joined(batches, piece.schema, piece.geometry_type is not None)
+    return replaced(piece, osm.with_tags(whole.table, source), whole.wkb)
+
+
+def _located(piece: MemoryPiece, source: Source, role: str) -> MemoryPiece:
+    found = locate(piece.held.table, source, role, piece.name)
+    if found is None:
+        return piece
+    if found.unusable.any():
+        rows = [piece.row_number(int(index)) for index in np.flatnonzero(found.unusable)]
+        piece.note("unusable_positions", warning=True, count=len(rows), rows=listing(rows))
+    return replaced(piece, piece.held.table, found.wkb)

@@ -1,0 +1,191 @@
+"""The one reader of tables and vector layers: any format, one file or many, in batches."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyproj
+
+from georisk.errors import InputError, listing
+from georisk.inputs import headers
+from georisk.inputs.formats import open_pieces
+from georisk.inputs.layer_crs import lonlat_bounds, reprojected
+from georisk.inputs.pieces import Batch, Bounds, Piece, joined, record_batch
+from georisk.inputs.source import Source
+from georisk.inputs.values import Kind, Numbers, as_numbers, as_text, is_numeric
+from georisk.messages import Note
+
+__all__ = ["Batch", "Layer", "open_layer"]
+
+
+def open_layer(
+    source: Source, *, role: str, geometry: Literal["required", "optional", "none"] = "required"
+) -> "Layer":
+    """Open the layer of the study section ``role``."""
+    pieces = open_pieces(source, role, geometry != "none")
+    for piece in pieces:
+        if geometry == "required" and piece.geometry_type is None:
+            raise InputError(
+                f"{piece.name}: has no geometry or coordinates. Its columns are "
+                f"{listing(piece.schema.names, 30)}. Name the longitude and latitude under "
+                f'[{role}.columns], as lon = "..." and lat = "...".'
+            )
+    return Layer(pieces, source, role)
+
+
+class Layer:
+    """Rows in input order, with one schema and one CRS. It can be pickled and read in parts."""
+
+    def __init__(self, pieces: list[Piece], source: Source, role: str) -> None:
+        self._pieces, self._role = pieces, role
+        self._named, self._decimal = source.columns, source.decimal
+        self._starts = list(accumulate((piece.rows for piece in pieces), initial=0))
+        self.name: str = listing((piece.name for piece in pieces), 3)
+        self.rows: int = self._starts[-1]
+        self.files: list[Path] = list(dict.fromkeys(f for piece in pieces for f in piece.files))
+        self.notes: list[Note] = [note for piece in pieces for note in piece.notes]
+        spatial = [piece for piece in pieces if piece.geometry_type]
+        types = {piece.geometry_type for piece in spatial}
+        self.has_geometry: bool = bool(spatial)
+        self.geometry_type: str = (types.pop() if len(types) == 1 else None) or "Unknown"
+        self.crs: pyproj.CRS | None = spatial[0].crs if spatial else None
+        self._own_names = self._matched_names()
+        self.schema: pa.Schema = self._shared_schema()
+        for piece in spatial:
+            if self.crs and piece.crs != self.crs:
+                values = {"file": piece.name, "crs": self.crs.name}
+                self.notes.append(Note("inputs.reprojected", values))
+
+    def _matched_names(self) -> list[dict[str, str]]:
+        """For each file, the layer's column names and its own. One field is one column."""
+        shared: list[str] = []
+        matched = []
+        for piece in self._pieces:
+            own = piece.schema.names
+            renames = {name: name for name in own if name in shared}
+            pairs = [(name, headers.same_column(name, shared)) for name in own]
+            if shared:
+                pairs += [(self._guess(f, own), self._guess(f, shared)) for f in headers.fields()]
+            for theirs, ours in pairs:
+                if theirs and ours and theirs not in renames and ours not in renames.values():
+                    renames[theirs] = ours
+            new = [name for name in own if name not in renames]
+            names = headers.unique_names(shared + new)
+            renames.update(zip(new, names[len(shared) :], strict=True))
+            matched.append({ours: theirs for theirs, ours in renames.items()})
+            shared = names
+        return matched
+
+    def _guess(self, field: str, names: list[str]) -> str | None:
+        named = {ours: c for ours, c in self._named.items() if headers.same_column(c, names)}
+        return headers.find_column(field, names, named, role=self._role, where=self.name)
+
+    def _shared_schema(self) -> pa.Schema:
+        types: dict[str, set[pa.DataType]] = {}
+        for piece, names in zip(self._pieces, self._own_names, strict=True):
+            for ours, theirs in names.items():
+                types.setdefault(ours, set()).add(piece.schema.field(theirs).type)
+        return pa.schema([(name, _common_type(kinds)) for name, kinds in types.items()])
+
+    @cached_property
+    def bounds(self) -> Bounds | None:
+        """West, south, east and north in degrees, or None where they are not cheap to know."""
+        boxes = [lonlat_bounds(p.extent(), p.crs) for p in self._pieces if p.crs and p.rows]
+        if not boxes or None in boxes:
+            return None
+        west, south, east, north = np.array(boxes).T.tolist()
+        return min(west), min(south), max(east), max(north)
+
+    def column(self, field: str) -> str | None:
+        """The column that holds one of our fields."""
+        names = self.schema.names
+        return headers.find_column(field, names, self._named, role=self._role, where=self.name)
+
+    def area_unit(self, column: str) -> Literal["m2", "ft2"] | None:
+        """The unit of area that the header itself declares."""
+        return headers.area_unit(column)
+
+    def parts(self, max_rows: int) -> list[range]:
+        """Row ranges that cover the layer in order, each cheap to read alone."""
+        return [
+            range(start + part.start, start + part.stop)
+            for piece, start in zip(self._pieces, self._starts, strict=False)
+            for part in piece.parts(max_rows)
+        ]
+
+    def batches(
+        self,
+        part: range | None = None,
+        *,
+        columns: list[str] | None = None,
+        geometry: bool = True,
+        batch_size: int = 65536,
+    ) -> Iterator[Batch]:
+        """The rows of ``part``, or all, in input order."""
+        wanted = self.schema.names if columns is None else list(dict.fromkeys(columns))
+        geometry = geometry and self.has_geometry
+        for index, rows in self._spans(range(self.rows) if part is None else part):
+            piece, names = self._pieces[index], self._own_names[index]
+            own = [names[name] for name in wanted if name in names]
+            for start, table, wkb in piece.batches(rows, own, geometry, batch_size):
+                arrays = {name: self._conformed(table, name, names.get(name)) for name in wanted}
+                if geometry and wkb is None:
+                    wkb = pa.nulls(table.num_rows, pa.binary())
+                elif geometry and piece.crs and self.crs and piece.crs != self.crs:
+                    wkb = reprojected(wkb, piece.crs, self.crs)
+                yield Batch(self._starts[index] + start, record_batch(arrays, len(table)), wkb)
+
+    def _spans(self, rows: range) -> Iterator[tuple[int, range]]:
+        """The files that hold these rows, and the rows as each counts them."""
+        for index, piece in enumerate(self._pieces):
+            start = self._starts[index]
+            if own := range(max(rows.start - start, 0), min(rows.stop - start, piece.rows)):
+                yield index, own
+
+    def _conformed(self, table: pa.RecordBatch, name: str, own: str | None) -> pa.Array:
+        kind = self.schema.field(name).type
+        if own is None:
+            return pa.nulls(table.num_rows, kind)
+        if table[own].type == kind:
+            return table[own]
+        return as_text(table[own]) if kind == pa.string() else table[own].cast(kind, safe=False)
+
+    def read(self) -> Batch:
+        """The whole layer."""
+        return joined(list(self.batches()), self.schema, self.has_geometry)
+
+    def numbers(self, batch: Batch, column: str, kind: Kind = "number") -> Numbers:
+        """A column of a batch as numbers. The whole column settles the decimal mark."""
+        array = batch.table[column]
+        if is_numeric(array.type) or kind != "number" or not len(array):
+            return as_numbers(array, kind=kind)
+        found = []
+        for index, rows in self._spans(range(batch.start, batch.start + len(array))):
+            piece, own = self._pieces[index], self._own_names[index].get(column)
+            cells = array.slice(self._starts[index] + rows.start - batch.start, len(rows))
+            if own is None or is_numeric(piece.schema.field(own).type):
+                decimal = "."
+            else:
+                decimal = self._decimal or piece.decimal(own)
+            found.append(as_numbers(cells, decimal=decimal))
+        return Numbers(*map(np.concatenate, zip(*found, strict=True)))
+
+    def row_label(self, index: int) -> str:
+        """The row's number as a spreadsheet shows it, or the feature's position from 1."""
+        position = bisect_right(self._starts, index) - 1
+        piece = self._pieces[position]
+        number = piece.row_number(int(index) - self._starts[position])
+        return str(number) if len(self._pieces) == 1 else f"{number} of {piece.name}"
+
+
+def _common_type(kinds: set[pa.DataType]) -> pa.DataType:
+    if len(kinds) == 1:
+        return next(iter(kinds))
+    if all(pa.types.is_integer(kind) for kind in kinds):
+        return pa.int64()
+    return pa.float64() if all(map(is_numeric, kinds)) else pa.string()

@@ -1,0 +1,133 @@
+"""Settle a layer's coordinate system, and refuse one that its coordinates cannot be in."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyproj
+import shapely
+
+from georisk.arrays import Floats
+from georisk.errors import InputError
+from georisk.inputs.crs import WGS84, transform
+from georisk.inputs.pieces import Bounds, Piece, shapes_of
+from georisk.inputs.source import Source
+
+_SAMPLE_ROWS = 2000
+# People stretch one UTM zone over all Indonesia, so only a gross miss is an error.
+_AREA_MARGIN_DEG = 40
+_WEB_MERCATOR = re.compile(r"900913|google|pseudo|web.?mercator|popular.visual", re.IGNORECASE)
+_EXAMPLE = 'such as crs = "EPSG:32748" (UTM zone 48S)'
+
+
+def declared_crs(source: Source) -> pyproj.CRS | None:
+    """The CRS that the study gives for a layer."""
+    if source.crs is None:
+        return None
+    try:
+        return pyproj.CRS.from_user_input(source.crs)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"crs = '{source.crs}' is not a known coordinate system. Give a code, {_EXAMPLE}."
+        ) from None
+
+
+def settle_crs(piece: Piece, source: Source, role: str) -> None:
+    """Give the piece its CRS: the study's, else the file's, else WGS 84 for degrees."""
+    crs = declared_crs(source) or _mended(piece)
+    x, y = _typical_position(piece)
+    if crs is None or crs.is_geographic:
+        _check_degrees(piece.name, crs, x, y, role)
+    elif not np.isnan(x):
+        _check_projected(piece.name, crs, x, y, role)
+    if crs is None:
+        piece.note("assumed_wgs84")
+    piece.crs = crs or WGS84
+
+
+def _mended(piece: Piece) -> pyproj.CRS | None:
+    crs = piece.crs
+    if crs is None or not (crs.is_geographic or crs.is_projected) or "Undefined" in crs.name:
+        return None
+    if crs.equals(WGS84, ignore_axis_order=True):
+        return WGS84
+    method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
+    if method.startswith("Mercator") and crs.ellipsoid and crs.ellipsoid.inverse_flattening:
+        if _WEB_MERCATOR.search(f"{crs.name} {piece.name}"):
+            piece.note("web_mercator", warning=True)
+            return pyproj.CRS.from_epsg(3857)
+        if crs.to_epsg(min_confidence=90) is None:
+            piece.note("doubtful_mercator", warning=True)
+    return crs
+
+
+def _typical_position(piece: Piece) -> tuple[float, float]:
+    """The median of the first usable features, which a stray one cannot move."""
+    for batch in piece.batches(range(piece.rows), [], True, _SAMPLE_ROWS):
+        corners = shapely.bounds(shapes_of(batch.wkb))[:, :2]
+        corners = corners[np.isfinite(corners).all(axis=1)]
+        if len(corners):
+            x, y = np.median(corners, axis=0)
+            return float(x), float(y)
+    return np.nan, np.nan
+
+
+def _check_degrees(name: str, crs: pyproj.CRS | None, x: float, y: float, role: str) -> None:
+    if np.isnan(x) or (abs(x) <= 360 and abs(y) <= 90):
+        return
+    if abs(x) <= 90 and abs(y) <= 180:
+        raise InputError(
+            f"{name}: latitude and longitude are swapped: a latitude of {y:g} is impossible. "
+            f"Swap the two columns under [{role}.columns], as lon and lat, or in QGIS run "
+            "'Swap X and Y coordinates'."
+        )
+    claim = "has no coordinate system" if crs is None else f"is said to be in {crs.name}"
+    raise InputError(
+        f"{name}: {claim}, but coordinates such as {x:.0f}, {y:.0f} are not degrees. "
+        f"Give its crs under [{role}], {_EXAMPLE}, or restore lost decimal marks."
+    )
+
+
+def _check_projected(name: str, crs: pyproj.CRS, x: float, y: float, role: str) -> None:
+    if not crs.is_projected:
+        raise InputError(f"{name}: {crs.name} is not a map's coordinate system. Correct crs.")
+    (lon,), (lat,) = transform(np.array([x]), np.array([y]), crs, WGS84)
+    if abs(x) <= 180 and abs(y) <= 90:
+        remedy = f'They look like degrees: set crs = "EPSG:4326" under [{role}].'
+    elif not np.isfinite([lon, lat]).all() or _far_outside(crs, lon, lat):
+        remedy = f"Give the right crs under [{role}], and check that x and y are not swapped."
+    else:
+        return
+    raise InputError(f"{name}: coordinates such as {x:g}, {y:g} cannot be in {crs.name}. {remedy}")
+
+
+def _far_outside(crs: pyproj.CRS, lon: float, lat: float) -> bool:
+    if crs.area_of_use is None:
+        return False
+    west, south, east, north = crs.area_of_use.bounds
+    width = east - west if east > west else east - west + 360
+    beside = (lon - west + _AREA_MARGIN_DEG) % 360 > width + 2 * _AREA_MARGIN_DEG
+    return beside or not south - _AREA_MARGIN_DEG <= lat <= north + _AREA_MARGIN_DEG
+
+
+def lonlat_bounds(bounds: Bounds | None, crs: pyproj.CRS) -> Bounds | None:
+    """A box in this CRS as west, south, east, north."""
+    if bounds is None or not np.isfinite(bounds).all():
+        return None
+    west, south, east, north = bounds
+    x, y = np.meshgrid(np.linspace(west, east, 11), np.linspace(south, north, 11))
+    lon, lat = transform(x.ravel(), y.ravel(), crs, WGS84)
+    box = (lon.min(), lat.min(), lon.max(), lat.max())
+    return box if np.isfinite(box).all() else None
+
+
+def reprojected(wkb: pa.BinaryArray, source: pyproj.CRS, target: pyproj.CRS) -> pa.BinaryArray:
+    """Geometries in another CRS."""
+
+    def move(points: Floats) -> Floats:
+        return np.column_stack(
+            [*transform(points[:, 0], points[:, 1], source, target), *points.T[2:]]
+        )
+
+    shapes = shapely.transform(shapes_of(wkb), move, include_z=None)
+    return pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.binary())

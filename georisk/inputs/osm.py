@@ -1,0 +1,89 @@
+"""OpenStreetMap XML and PBF: one kind of feature, with its tags as columns."""
+
+import re
+from collections import Counter
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyogrio
+
+from georisk.errors import InputError
+from georisk.inputs import limits
+from georisk.inputs.crs import WGS84
+from georisk.inputs.files import File
+from georisk.inputs.headers import known_count, unique_names
+from georisk.inputs.ogr import gdal_errors, quiet
+from georisk.inputs.pieces import MemoryPiece, Piece, record_batch
+from georisk.inputs.source import Source
+from georisk.inputs.tables import named_layer
+from georisk.inputs.vectors import check_signature
+
+_LAYERS = ("multipolygons", "points", "lines", "multilinestrings", "other_relations")
+_BUILDINGS = "building IS NOT NULL AND building <> 'no'"
+_QUOTED = r'"((?:[^"\\]|\\.)*)"'
+_TAG = re.compile(f"{_QUOTED}=>{_QUOTED}")
+_COMMON_TAGS = 60
+
+
+def open_osm(file: File, source: Source, role: str) -> Piece:
+    if file.suffix == ".pbf":
+        check_signature(file, rb".{4,8}OSMHeader", "an OpenStreetMap PBF file")
+    else:
+        with file.open() as stream:
+            limits.check_xml(stream, file)
+        check_signature(file, rb".*?<osm", "OpenStreetMap XML")
+    layer = named_layer(source.layer, _LAYERS, file) if source.layer else _LAYERS[0]
+    buildings = role in ("buildings", "survey") and layer == _LAYERS[0]
+    with gdal_errors(file), quiet():
+        # GDAL's own node index fails on the negative and unsorted ids that editors write.
+        _, table = pyogrio.read_arrow(
+            file.gdal_path,
+            layer=layer,
+            where=_BUILDINGS if buildings else None,
+            USE_CUSTOM_INDEXING="NO",
+        )
+    if role == "districts" and "boundary" in table.column_names:
+        bounded = table.filter(pc.field("boundary") == "administrative")
+        table = bounded if bounded.num_rows else table
+    if not table.num_rows:
+        raise InputError(
+            f"{file}: holds no {'buildings' if buildings else layer}. Check that it is the right "
+            'extract, or set layer = "points" for features mapped as points.'
+        )
+    wkb = table.columns[-1].combine_chunks()
+    columns = dict(zip(table.column_names[:-1], table.columns[:-1], strict=True))
+    columns.pop("type", None)  # The kind of relation, which would pass for the building's type.
+    if "osm_way_id" in columns:
+        columns["osm_id"] = pc.coalesce(columns["osm_id"], columns.pop("osm_way_id"))
+    columns = {name: cells for name, cells in columns.items() if cells.null_count < len(cells)}
+    attributes = record_batch(columns, table.num_rows)
+    piece = MemoryPiece(file.name, attributes, getattr(wkb, "storage", wkb))
+    piece.crs = WGS84
+    return piece
+
+
+def with_tags(table: pa.RecordBatch, source: Source) -> pa.RecordBatch:
+    """Add the tags in ``other_tags`` as columns: the commonest, and all that can be a field."""
+    if "other_tags" not in table.schema.names or not pa.types.is_string(table["other_tags"].type):
+        return table
+    coded = table["other_tags"].dictionary_encode()
+    # Mappers type building:Levels too. Such a key joins the spelling that came first.
+    spellings: dict[str, str] = {}
+    tags = [
+        {spellings.setdefault(key.lower(), key): value for key, value in _TAG.findall(cell)}
+        for cell in coded.dictionary.to_pylist()
+    ]
+    keys = [key for key, _ in Counter(key for row in tags for key in row).most_common()]
+    keys = [
+        key
+        for rank, key in enumerate(keys)
+        if (rank < _COMMON_TAGS or known_count([key]) or key in source.columns.values())
+        and key not in table.schema.names
+    ]
+    for key, name in zip(
+        keys, unique_names([*table.schema.names, *keys])[table.num_columns :], strict=True
+    ):
+        cells = pa.array([row.get(key) for row in tags], pa.string())
+        cells = pc.replace_substring_regex(cells, r"\\(.)", r"\1")
+        table = table.append_column(name, cells.take(coded.indices))
+    return table

@@ -1,0 +1,281 @@
+"""From a sheet as people lay it out to typed columns, one row per record."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georisk.arrays import Bools, Ints
+from georisk.errors import InputError, listing
+from georisk.inputs import limits
+from georisk.inputs.choice import names_for_role
+from georisk.inputs.delimited import NUMBER, read_delimited
+from georisk.inputs.files import File
+from georisk.inputs.headers import known_count, unique_names
+from georisk.inputs.source import Source
+from georisk.inputs.tables import named_layer
+from georisk.inputs.values import Marks, as_numbers, as_text, decimal_marks
+from georisk.inputs.words import normal_word
+from georisk.inputs.workbook import Workbook, cell_text, is_workbook, unmistakable
+from georisk.messages import Note
+
+_HEAD_ROWS = 200
+_FOOT_ROWS = 12
+_CODE = re.compile(r"\b(id|kode|kd|code|no|nomor|nop|nib|nik|rt|rw|persil|parcel|apn)\b")
+_TOTAL = re.compile(r"(grand |sub ?)?(total|jumlah)( total| keseluruhan| semua)?")
+_FOOTNOTE = re.compile(r"(sumber|source|catatan|notes?|keterangan|ket)\b")
+_EXACT_DIGITS = 15
+
+
+@dataclass
+class Records:
+    """A table's columns, with the row numbers that a spreadsheet shows for them."""
+
+    name: str
+    columns: dict[str, pa.Array]
+    row_numbers: Ints
+    notes: list[Note]
+    separator: str | None = None
+    numeric_cells: dict[str, Bools] = field(default_factory=dict)
+    """In a workbook, the cells that are numbers already and so show no decimal mark."""
+    decimals: dict[str, str | Marks] = field(default_factory=dict)
+    """Each column's decimal mark, or the doubt that nothing settles."""
+
+    def note(self, key: str, warning: bool = False, **values: object) -> None:
+        self.notes.append(Note(f"inputs.{key}", {"file": self.name, **values}, warning))
+
+    def keep(self, rows: Bools) -> None:
+        if not rows.all():
+            self.columns = {name: column.filter(rows) for name, column in self.columns.items()}
+            self.numeric_cells = {name: cells[rows] for name, cells in self.numeric_cells.items()}
+            self.row_numbers = self.row_numbers[rows]
+
+    def row(self, index: int) -> list[str]:
+        return [column[index].as_py() or "" for column in self.columns.values()]
+
+
+def read_records(file: File, source: Source, role: str) -> Records:
+    """Read a CSV or workbook: find the header, drop what is no record, and type the columns."""
+    records = _from_workbook(file, source, role) if is_workbook(file) else _from_text(file, source)
+    _drop_other_rows(records)
+    _settle_decimals(records, source.decimal)
+    for name in records.columns:
+        records.columns[name] = _typed(records, name)
+    return records
+
+
+def _from_text(file: File, source: Source) -> Records:
+    text = read_delimited(file, source.encoding)
+    head = list(islice(text.rows(), _HEAD_ROWS))
+    index, header = _header(head, str(file))
+    records = _records(file.name, head, index, header, text.columns(index + 1, len(header)))
+    records.separator = text.separator
+    if text.code_page:
+        records.note("code_page", encoding=text.code_page)
+    return records
+
+
+def _from_workbook(file: File, source: Source, role: str) -> Records:
+    book = Workbook(file)
+    name = named_layer(source.layer, book.names, file) if source.layer else _best_sheet(book, role)
+    sheet = book.sheet(name)
+    head = [[cell_text(cell) for cell in row] for row in sheet.rows[:_HEAD_ROWS]]
+    index, header = _header(head, str(file))
+    body = sheet.rows[index + 1 :]
+    header += [""] * (max(map(len, body), default=0) - len(header))
+    cells = [[row[i] if i < len(row) else "" for row in body] for i in range(len(header))]
+    columns = [pa.array([unmistakable(cell) for cell in column], pa.string()) for column in cells]
+    records = _records(file.name, head, index, header, columns)
+    records.numeric_cells = {
+        column_name: np.array([not isinstance(cell, str) for cell in column], dtype=bool)
+        for column_name, column in zip(unique_names(header), cells, strict=True)
+    }
+    if len(book.names) > 1 and not source.layer:
+        records.note("layer_chosen", layer=name, layers=listing(book.names))
+    if sheet.uncalculated:
+        records.note("uncalculated", warning=True)
+    return records
+
+
+def _best_sheet(book: Workbook, role: str) -> str:
+    """The sheet named for the role, else the first with known headers, else the first table."""
+    if len(book.names) == 1:
+        return book.names[0]
+    best = (-1, book.names[0])
+    for name in dict.fromkeys([*names_for_role(book.names, role), *book.names]):
+        head = [[cell_text(cell) for cell in row] for row in book.sheet(name, _HEAD_ROWS).rows]
+        if max(map(known_count, head), default=0) > 1:
+            return name
+        best = max(best, (sum(_filled(row) > 1 for row in head), name), key=lambda pair: pair[0])
+    return best[1]
+
+
+def _filled(row: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def _header(head: list[list[str]], where: str) -> tuple[int, list[str]]:
+    """The header is the first wide row, or a row near it that names more of our fields."""
+    filled = [_filled(row) for row in head]
+    if not any(filled):
+        raise InputError(f"{where}: is empty. Give a table with a header row.")
+    rows = [i for i, row in enumerate(head) if filled[i] and not _is_comment(row)] or [0]
+    usual = np.percentile([filled[i] for i in rows], 75, method="higher")
+    wide = next(i for i in rows if filled[i] > usual / 2)
+    near = [i for i in range(min(wide + 12, len(head))) if known_count(head[i]) > 1]
+    index = max([wide, *near], key=lambda i: known_count(head[i]))
+    header = list(head[index])
+    if len(header) > limits.MAX_COLUMNS:
+        raise InputError(
+            f"{where}: has more than the limit of {limits.MAX_COLUMNS:,} columns. "
+            "Check that its rows are on separate lines."
+        )
+    if all(NUMBER.fullmatch(cell.strip()) for cell in header if cell.strip()):
+        raise InputError(
+            f"{where}: row {index + 1} holds only numbers, so the table has no header. "
+            "Add a first row that names the columns."
+        )
+    if index + 1 < len(head) and _is_subheader(head[index + 1], header):
+        index, header = index + 1, _stacked(header, head[index + 1])
+    elif index and _is_subheader(header, head[index - 1]):
+        header = _stacked(head[index - 1], header)
+    return index, header
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith(("# ", "##", "//")) and known_count(row) < 2
+
+
+def _is_subheader(row: list[str], above: list[str]) -> bool:
+    """As "Lintang, Bujur" under "Koordinat": known names that fill the gaps of the row above."""
+    fills = any(low.strip() and not top.strip() for top, low in zip(above, row, strict=False))
+    return fills and known_count(row) > 1 and _filled(above) > 1 and known_count(above) > 0
+
+
+def _stacked(above: list[str], below: list[str]) -> list[str]:
+    return [low.strip() or top for top, low in zip_longest(above, below, fillvalue="")]
+
+
+def _records(
+    name: str, head: list[list[str]], index: int, header: list[str], columns: list[pa.Array]
+) -> Records:
+    records = Records(name, {}, np.arange(len(columns[0])) + index + 2, [])
+    for given, unique, column in zip(header, unique_names(header), columns, strict=True):
+        text = pc.utf8_trim_whitespace(column)
+        text = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+        text = pc.if_else(pc.equal(text, ""), None, text)
+        if given.strip() or text.null_count < len(text):
+            records.columns[unique] = text
+        if normal_word(given) != normal_word(unique) and known_count([given]):
+            records.note("repeated_header", warning=True, column=given.strip(), renamed=unique)
+    if any(map(_filled, head[:index])):
+        records.note("title_rows", row=index + 1)
+    return records
+
+
+def _drop_other_rows(records: Records) -> None:
+    """Drop blank rows, repeated headers, the (1) (2) (3) row, totals and footnotes."""
+    valid = [
+        column.is_valid().to_numpy(zero_copy_only=False) for column in records.columns.values()
+    ]
+    records.keep(np.logical_or.reduce(valid))
+    other = np.ones(len(records.row_numbers), dtype=bool)
+    for name, column in islice(records.columns.items(), 3):
+        other &= pc.equal(column, name).fill_null(False).to_numpy(zero_copy_only=False)
+    if len(other):
+        other[0] |= _numbers_the_columns(records.row(0))
+        other[len(other) - _foot_rows(records) :] = True
+    if other.any():
+        records.note("other_rows", rows=listing(records.row_numbers[other]))
+        records.keep(~other)
+
+
+def _numbers_the_columns(row: list[str]) -> bool:
+    counted = [cell.strip("()[]-") for cell in row] == [str(i + 1) for i in range(len(row))]
+    return counted and len(row) > (4 if row[0] == "1" else 1)
+
+
+def _foot_rows(records: Records) -> int:
+    """How many rows at the end are totals or notes."""
+    count, foot = len(records.row_numbers), 0
+    if len(records.columns) < 2:
+        return 0
+    for back in range(1, min(count, _FOOT_ROWS + 1)):
+        cells = [cell for cell in records.row(count - back) if cell]
+        first = normal_word(cells[0])
+        alone = len(cells) == 1 and not NUMBER.fullmatch(cells[0])
+        apart = records.row_numbers[count - back] - records.row_numbers[count - back - 1] > 1
+        prose = apart and " " in first and len(records.columns) > 2
+        if _TOTAL.fullmatch(first) or (alone and (prose or _FOOTNOTE.match(first))):
+            foot = back
+        elif not alone:
+            break
+    return foot
+
+
+def _is_code(name: str) -> bool:
+    return bool(_CODE.search(normal_word(name)))
+
+
+def _settle_decimals(records: Records, declared: str | None) -> None:
+    marks: dict[str, Marks] = {}
+    for name, column in records.columns.items():
+        typed = records.numeric_cells.get(name)
+        text = column if typed is None else column.filter(~typed)
+        if not _is_code(name) and _any(text, r"\d[.,]\d{3}(\D|$)"):
+            marks[name] = decimal_marks(text)
+    doubtful = {name: found for name, found in marks.items() if found.doubtful}
+    elsewhere: frozenset[str] = frozenset()
+    if not declared and not all(found.proven for found in doubtful.values()):
+        elsewhere = _proven_by_file(records)
+    for name, found in doubtful.items():
+        mark = declared or found.decimal(elsewhere)
+        records.decimals[name] = mark or found
+        if mark and not declared and not found.proven:
+            reading = as_numbers(pa.array([found.doubtful]), decimal=mark).values[0]
+            records.note("decimal", column=name, cell=found.doubtful, number=float(reading))
+
+
+def _proven_by_file(records: Records) -> frozenset[str]:
+    proven: set[str] = set()
+    for name, column in records.columns.items():
+        typed = records.numeric_cells.get(name)
+        text = column if typed is None else column.filter(~typed)
+        # Coordinates are pasted from a GPS with their points, whatever the spreadsheet uses.
+        pasted = records.separator in (";", None) and _any(text, r"\.\d{4}")
+        if not _is_code(name) and not pasted:
+            proven |= decimal_marks(text).proven
+    return frozenset(proven)
+
+
+def _any(text: pa.Array, pattern: str) -> bool:
+    return bool(pc.any(pc.match_substring_regex(text, pattern)).as_py())
+
+
+def _typed(records: Records, name: str) -> pa.Array:
+    """The column as numbers, if that loses nothing."""
+    column = records.columns[name]
+    not_number = rf"[^-+\d.,eE]|^\+|^-?0\d|^-?\d{{{_EXACT_DIGITS + 1}}}|\d[eE]\d"
+    if _any(as_text(column[:1000]), r"[^-+\d.,eE]"):
+        return column
+    text = as_text(column)
+    if text.null_count == len(text) or _any(text, not_number):
+        return column
+    if not _any(text, r"[.,eE]|.[-+]"):
+        return text.cast(pa.int64())
+    if _is_code(name):
+        if _any(text, r"^\d[.,]\d+[eE]\+\d\d$"):
+            records.note("rounded_ids", warning=True, column=name)
+        return column
+    decimal = records.decimals.get(name, ".")
+    if isinstance(decimal, Marks):
+        return column
+    if decimal == "." and not _any(text, ","):
+        with suppress(pa.ArrowInvalid):
+            return text.cast(pa.float64())
+    numbers = as_numbers(text, decimal=decimal)
+    return column if numbers.bad.any() else pa.array(numbers.values, from_pandas=True)
