@@ -1,7 +1,7 @@
 """The tables in an analysis program's export, with their title, header and units rows found."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import compress
@@ -22,7 +22,6 @@ Dimension = Literal["length", "force"]
 Row = tuple[int, list[str]]
 """A row's number in its file, and its cells."""
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT_IN_HEADER = re.compile(r"(.+?)[\s_,/]*(?:[(\[]\s*(\w+)\s*[)\]]|(?<=[\s_,/])([A-Za-z]+))$")
 _PAIR = re.compile(r'(\w+)=("[^"]*"|\S+)')
@@ -115,9 +114,8 @@ def export_tables(
     path: Path, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> list[Table]:
     """Every table of figures in a workbook, a delimited file or a printed text file."""
-    if path.suffix.lower() in _WORKBOOKS:
-        sheets = [sheet] if sheet else sheet_names(path)
-        grids = {name: read_cells(path, sheet=name) for name in sheets}
+    if sheets := sheet_names(path):
+        grids = {name: read_cells(path, sheet=name) for name in ([sheet] if sheet else sheets)}
     else:
         lines = read_text(path, encoding).split("\n")
         delimited = _is_delimited(lines)
@@ -145,7 +143,7 @@ def _printed(lines: list[str]) -> list[list[str]]:
     for line in lines:
         pairs = dict(_PAIR.findall(line))
         if line.strip().upper().startswith("TABLE:"):
-            grid.append([line])
+            grid.append([line.strip()])
         elif len(pairs) > 1:
             if list(pairs) != keys:
                 keys = list(pairs)
@@ -156,23 +154,17 @@ def _printed(lines: list[str]) -> list[list[str]]:
     return grid
 
 
-def _blocks(grid: Sequence[Sequence[object]]) -> Iterator[tuple[str, list[Row]]]:
+def _blocks(grid: list[list[str]]) -> Iterator[tuple[str, list[Row]]]:
     """The filled rows under each ``TABLE:`` title."""
     title = ""
     rows: list[Row] = []
-    for number, raw in enumerate(grid, 1):
-        cells = ["" if cell is None else _text(cell) for cell in raw]
+    for number, cells in enumerate(grid, 1):
         if cells and cells[0].upper().startswith("TABLE:"):
             yield title, rows
             title, rows = cells[0][6:].strip(' "'), []
         elif any(cells):
             rows.append((number, cells))
     yield title, rows
-
-
-def _text(cell: object) -> str:
-    # The exponent keeps a stored 1.234 from ever being read as a thousand and more.
-    return f"{cell:.17e}" if isinstance(cell, float) and cell % 1 else str(cell).strip()
 
 
 def _count(test: Callable[[str], object], cells: list[str]) -> int:
@@ -201,6 +193,8 @@ def _table(
     if decimal is None:
         cells = [cell for _, row in body for cell in row if _NUMBER.fullmatch(cell)]
         decimal = decimal_marks(pa.array(cells)).decimal()
+        if sheet and not any("," in cell for cell in cells):
+            decimal = "."  # a workbook's stored numbers
     headers = [text or str(position) for position, text in enumerate(header, 1)]
     units = [unit or other for unit, other in zip(units, stated, strict=True)]
     return Table(path, sheet, title, headers, names, units, body, decimal)
