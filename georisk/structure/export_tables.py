@@ -150,7 +150,9 @@ def _printed(lines: list[str]) -> list[list[str]]:
                 grid.append(keys)
             grid.append([value.strip('"') for value in pairs.values()])
         else:
-            grid.append(re.sub(r" +(?=[(\[])", "", _TWO_WORDS.sub(r"\1_", line)).split())
+            cells = re.sub(r" +(?=[(\[])", "", _TWO_WORDS.sub(r"\1_", line)).split()
+            is_page_heading = 0 < _count(_NUMBER.fullmatch, cells) < len(cells) / 2
+            grid.append([] if is_page_heading else cells)
     return grid
 
 

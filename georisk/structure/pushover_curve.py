@@ -7,6 +7,7 @@ import numpy as np
 from georisk.arrays import Floats, Ints
 from georisk.errors import InputError
 
+SEVERAL_CURVES = "it holds several curves. Give each its own sheet, or add a column 'case'."
 _UNLOADED = 0.02  # a first step under this share of the peak force is the state under gravity
 
 
@@ -46,6 +47,9 @@ def tidy_curve(
         rows, x, y = np.r_[0, rows], np.r_[0, x], np.r_[0, y]
     x = x * np.sign(x[np.abs(x).argmax()])
     y = y * np.sign(y[np.abs(y[: x.argmax() + 1]).argmax()])
+    at_rest = (x < _UNLOADED * np.maximum.accumulate(x)) & (np.abs(y) < _UNLOADED * y.max())
+    if (at_rest & (np.maximum.accumulate(x) > _UNLOADED * x.max()))[:-1].any():
+        raise InputError(f"it starts again from zero, so {SEVERAL_CURVES}")
     kept, forward_x, forward_y = _forward(x, y)
     if len(kept) < 2 or forward_y.max() <= 0:
         raise InputError("the curve never moves under load. Check the case and the columns.")

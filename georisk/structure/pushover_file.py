@@ -11,7 +11,7 @@ from georisk.errors import InputError, did_you_mean, listing
 from georisk.settings import AnyCase, FilePath, Section
 from georisk.structure.export_tables import Table, export_tables, split_header, unit_sizes
 from georisk.structure.levels import hinge_range
-from georisk.structure.pushover_curve import PushoverCurve, tidy_curve
+from georisk.structure.pushover_curve import SEVERAL_CURVES, PushoverCurve, tidy_curve
 
 _NAMES = {
     "displacement": r"(monitored|roof|top|control|max|peak)*(displ?|displacement)"
@@ -138,10 +138,7 @@ def _curve(table: Table, case: str, source: CurveSource) -> PushoverCurve:
     if (step := _column(table, source, "step")) is not None:
         steps = table.numbers(step).astype(int)
         if len(set(steps)) < len(steps):
-            raise InputError(
-                f"{table.where}: step numbers repeat, so it holds several curves. "
-                "Give each its own sheet, or add a column 'case'."
-            )
+            raise InputError(f"{table.where}: step numbers repeat, so {SEVERAL_CURVES}")
         table, steps = table.ordered(np.argsort(steps)), np.sort(steps)
     if spectral and table.units[y] not in ("", "g", "unitless"):
         raise InputError(
