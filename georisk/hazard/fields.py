@@ -16,6 +16,9 @@ class Sampler(Protocol):
     @property
     def bounds(self) -> Bounds | None: ...
 
+    @property
+    def previewed_whole(self) -> bool: ...
+
     def preview(self) -> Floats:
         """All the values, or an even spread of them."""
 
@@ -26,7 +29,8 @@ class Sampler(Protocol):
 @dataclass(frozen=True)
 class Constant:
     value: float
-    bounds: None = None
+    bounds = None
+    previewed_whole = True
 
     def preview(self) -> Floats:
         return np.array([self.value])

@@ -7,11 +7,11 @@ from georisk.errors import InputError
 from georisk.hazard.measures import ACCELERATIONS, LOG_G, in_our_unit, measures
 
 LEAST_VS30_M_S = 30.0
-MMI_SCALE = (1.0, 12.0)
+_MMI_SCALE = (1.0, 12.0)
 # ShakeMap writes ln(g) down to about -10; a nodata mark is lower, or a run of nines.
-_LEAST_LOG_G = -30.0
-_HIGH_MARKS = (999.0, 9999.0, 99999.0, 32767.0, 65535.0)
-_MOST_PERCENT_G = 250.0
+LEAST_LOG_G = -30.0
+NODATA_MARKS = (999.0, 9999.0, 99999.0, 32767.0, 65535.0)
+MOST_PERCENT_G = 250.0
 
 
 def check_layer(key: str, raw: Floats, unit: str | None, where: str) -> None:
@@ -21,7 +21,7 @@ def check_layer(key: str, raw: Floats, unit: str | None, where: str) -> None:
     if key in ACCELERATIONS:
         if np.quantile(values, 0.99, method="higher") > measures()[key].usual_most:
             raise _too_strong(key, raw, unit, where)
-    elif key == "mmi" and (values.max() < MMI_SCALE[0] or _mostly_below_scale(values)):
+    elif key == "mmi" and (values.max() < _MMI_SCALE[0] or _mostly_below_scale(values)):
         raise InputError(
             f"{where}: {_span(raw)}, but intensity runs from 1 to 12. If this is acceleration,"
             " give it as pga, or as sa03 and sa10."
@@ -39,17 +39,17 @@ def check_values(key: str, raw: Floats, unit: str | None, where: str) -> None:
     if key == "site_class" or low > high:
         return
     too_high = in_our_unit(high, unit) > measures()[key].most
-    if low < _LEAST_LOG_G:
-        raise _undeclared_mark(low, raw, where)
-    if too_high and (high in _HIGH_MARKS or high > 1e6):
-        raise _undeclared_mark(high, raw, where)
+    if low < LEAST_LOG_G:
+        raise _undeclared_mark(low, where)
+    if too_high and (high in NODATA_MARKS or high > 1e6):
+        raise _undeclared_mark(high, where)
     if low < 0 and unit != LOG_G:
         if key in ACCELERATIONS and len(np.unique(raw[raw < 0])) > 1:
             raise InputError(
                 f"{where}: {_span(raw)}, and shaking cannot be negative. If these are logarithms,"
                 f' as in a ShakeMap raster, add unit = "{LOG_G}".'
             )
-        raise _undeclared_mark(low, raw, where)
+        raise _undeclared_mark(low, where)
     if too_high and key in ACCELERATIONS:
         raise _too_strong(key, raw, unit, where)
     if too_high:
@@ -61,7 +61,9 @@ def check_values(key: str, raw: Floats, unit: str | None, where: str) -> None:
 
 
 def _mostly_below_scale(mmi: Floats) -> bool:
-    return bool(np.median(mmi[mmi > 0]) < MMI_SCALE[0] and mmi.max() < measures()["pga"].usual_most)
+    return bool(
+        np.median(mmi[mmi > 0]) < _MMI_SCALE[0] and mmi.max() < measures()["pga"].usual_most
+    )
 
 
 def _span(raw: Floats) -> str:
@@ -69,14 +71,10 @@ def _span(raw: Floats) -> str:
     return f"the value is {low:g}" if low == high else f"values run from {low:.4g} to {high:.4g}"
 
 
-def _undeclared_mark(mark: float, raw: Floats, where: str) -> InputError:
-    if len(raw) == 1:
-        return InputError(
-            f"{where}: {mark:g} is {'negative' if mark < 0 else 'impossible'}. Correct it."
-        )
+def _undeclared_mark(mark: float, where: str) -> InputError:
     return InputError(
-        f"{where}: holds {mark:g}, which is {'negative' if mark < 0 else 'impossible'}. If it marks"
-        f" places with no data, say so beside the path: {{ path = ..., nodata = {mark:g} }}."
+        f"{where}: holds {mark:g}, which is {'negative' if mark < 0 else 'impossible'}. Correct it,"
+        f" or if it marks a file's places with no data, add nodata = {mark:g} beside the path."
     )
 
 
@@ -85,12 +83,12 @@ def _too_strong(key: str, raw: Floats, unit: str | None, where: str) -> InputErr
     start = f"{where}: {_span(raw)}, which is implausible for {key} in {unit or 'g'}."
     if unit not in (None, "g"):
         return InputError(f"{start} Check unit: g, %g, gal, m/s2 or {LOG_G}.")
-    if high <= MMI_SCALE[1]:
+    if high <= _MMI_SCALE[1]:
         return InputError(
             f"{start} If this is intensity (MMI), give it as mmi; otherwise add its unit, as"
             ' unit = "m/s2" or unit = "%g".'
         )
-    likely, other = ("%g", "gal") if high <= _MOST_PERCENT_G else ("gal", "%g")
+    likely, other = ("%g", "gal") if high <= MOST_PERCENT_G else ("gal", "%g")
     names = {"%g": "percent of g", "gal": "cm/s2"}
     return InputError(
         f'{start} Add unit = "{likely}" if it is in {names[likely]}, or unit = "{other}" if in'

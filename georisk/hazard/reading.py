@@ -83,7 +83,7 @@ class Reading:
             raise InputError(f"{where}: classes is only for site_class. Remove it.")
         sampler: Sampler
         sampler, file_unit = (
-            self._tiles(key, value, rasters) if rasters else (self._column(key, value), None)
+            self._tiles(key, value, rasters) if rasters else self._column(key, value)
         )
         unit = self._unit(key, value.unit, file_unit)
         return self._checked(Field(key, sampler, where, unit, value.scale or 1.0))
@@ -154,16 +154,16 @@ class Reading:
         tiles = Tiles([raster.grid for raster in rasters], self.bilinear(key, value))
         return tiles, next(iter(units), None)
 
-    def _column(self, key: str, value: HazardFile) -> Sampler:
+    def _column(self, key: str, value: HazardFile) -> tuple[Sampler, str | None]:
         from georisk.hazard.tables import Table
 
         # Ss, S1 and PGA are often columns of one table, which is then read and searched once.
         shared = {"path", "layer", "crs", "encoding", "decimal", "columns", "max_distance_m"}
         name = repr([getattr(value, k) for k in sorted(shared)]) if value.paths() else key
-        table = self._tables[name] = self._tables.get(name) or Table(value)
-        sampler = table.sampler(key, value, self.bilinear(key, value))
+        table = self._tables[name] = self._tables.get(name) or Table(value, key)
+        sampler, unit = table.sampler(key, value, self.bilinear(key, value))
         self.keep(table.files, table.notes)
-        return sampler
+        return sampler, unit if unit in units_of(key) else None
 
     def _unit(self, key: str, given: str | None, in_file: str | None) -> str | None:
         shared = self.section.unit if key in ACCELERATIONS else None
@@ -181,6 +181,8 @@ class Reading:
     def _checked(self, field: Field) -> Field:
         raw = field.sampler.preview()
         raw = raw[~np.isnan(raw)] * field.scale
+        if not len(raw) and field.sampler.previewed_whole:
+            raise InputError(f"{field.where}: holds no values, only gaps. Check the file.")
         if len(raw) and field.key != "site_class":
             check_layer(field.key, raw, field.unit, field.where)
             self._remark(field, in_our_unit(raw, field.unit))

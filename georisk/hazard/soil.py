@@ -13,12 +13,12 @@ from georisk.hazard.plausible import LEAST_VS30_M_S
 from georisk.hazard.reading import Reading
 from georisk.hazard.site import (
     NO_CLASS,
-    SITE_CLASSES,
     UNKNOWN_CLASS,
     class_from_vs30,
     class_index,
     code_rules,
 )
+from georisk.inputs.grids import Tiles
 from georisk.inputs.values import as_text
 from georisk.inputs.words import normal_word
 
@@ -85,8 +85,8 @@ def open_soil(reading: Reading, code: str) -> Soil:
     value, default = getattr(section, key), section.default_site_class
     if "SF" in (default, section.site_class):
         raise InputError(
-            f"hazard.site_class: {rules['title']} has no site coefficients for class SF: it asks for"
-            " a site-specific study. Give that study's surface values as sa03 and sa10."
+            f"hazard.site_class: {rules['title']} has no site coefficients for class SF: it asks"
+            " for a site-specific study. Give that study's surface values as sa03 and sa10."
         )
     if isinstance(value, str):
         reading.note("one_site_class", site_class=value)
@@ -114,14 +114,14 @@ def open_soil(reading: Reading, code: str) -> Soil:
 
 
 def _raster_codes(layer: Field, classes: dict[str, str]) -> ClassWords | None:
-    if not hasattr(layer.sampler, "grids"):
+    if not isinstance(layer.sampler, Tiles):
         return None
     if not classes:
         values = layer.sampler.preview()
         codes = listing(f"{value:g}" for value in np.unique(values[~np.isnan(values)]))
         raise InputError(
             f"{layer.where}: holds the numbers {codes}. Say which class each is, as classes ="
-            f' {{ 1 = "{SITE_CLASSES[2]}", 2 = "{SITE_CLASSES[3]}" }}; if they are velocities,'
+            ' { 1 = "SC", 2 = "SD" }; if they are velocities,'
             " give the file as vs30."
         )
     return ClassWords(classes)

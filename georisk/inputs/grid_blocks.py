@@ -89,7 +89,8 @@ class BlockCache:
         files that can only be read from the start: they are decoded in one pass, if they fit.
         """
         with self._lock:
-            store = self._stores[key] = self._stores.pop(key, None) or _Store(*layout)
+            store = self._stores[key] = self._stores.get(key) or _Store(*layout)
+            self._stores.move_to_end(key)
             values, slot = np.empty(len(block)), store.slot[block]
             store.gather(slot * store.block_cells + offset, values)
             absent = np.flatnonzero(slot < 0)

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 import pyproj
-from affine import Affine
+from rasterio.transform import Affine
 
 from georisk.arrays import Bools, Floats, Ints
 from georisk.inputs.crs import WGS84, transform
@@ -57,9 +57,7 @@ class Grid:
     @cached_property
     def extent(self) -> Bounds:
         """The least and greatest x and y, in the grid's own CRS."""
-        height, width = self.cells.shape
-        x, y = _apply(self.placement, np.array([0, width] * 2), np.repeat([0, height], 2))
-        return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+        return extent_of(self.placement, self.cells.shape)
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -124,9 +122,15 @@ class Tiles:
             boxes = min(boxes, turned, key=lambda b: np.ptp(b[:, ::2]))
         return lon_lat_bounds(*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0))
 
+    @property
+    def previewed_whole(self) -> bool:
+        return all(isinstance(grid.cells, ArrayCells) for grid in self.grids)
+
     def preview(self) -> Floats:
+        """Known values from every tile, thinned where there are many tiles."""
         step = -(-len(self.grids) // 4)
-        return np.concatenate([grid.cells.preview()[::step].copy() for grid in self.grids])
+        previews = (grid.cells.preview() for grid in self.grids)
+        return np.concatenate([values[~np.isnan(values)][::step].copy() for values in previews])
 
     def sample(self, lon: Floats, lat: Floats) -> tuple[Floats, Bools]:
         """The value at each point, NaN where there is none; and whether a grid covers it."""
@@ -153,6 +157,11 @@ class Tiles:
 
     def _blend(self, grid: Grid, column: Floats, row: Floats) -> Floats:
         return grid.bilinear(column, row, lambda x, y: self._sample(x, y, grid.crs, False)[0])
+
+
+def extent_of(placement: Affine, shape: tuple[int, ...]) -> Bounds:
+    x, y = _apply(placement, np.array([0, shape[1]] * 2), np.repeat([0, shape[0]], 2))
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 
 def node_grid(values: Floats, west: float, south: float, east: float, north: float) -> Grid:

@@ -15,7 +15,7 @@ from georisk.arrays import Floats, Ints
 from georisk.errors import InputError, did_you_mean, listing
 from georisk.inputs.crs import WGS84
 from georisk.inputs.grid_blocks import BlockCache
-from georisk.inputs.grids import ArrayCells, Cells, Grid
+from georisk.inputs.grids import ArrayCells, Cells, Grid, extent_of
 from georisk.inputs.raster_files import RasterFile
 from georisk.messages import Note
 
@@ -213,7 +213,7 @@ def _crs(
             f"{file}: does not say where on the ground it lies. Copy its world file (.tfw) with"
             " it, or georeference it in QGIS."
         )
-    west, south, east, north = dataset.bounds
+    west, south, east, north = extent_of(dataset.transform, dataset.shape)
     margin = max(dataset.res)
     in_degrees = max(abs(south), abs(north)) <= 90 + margin
     in_degrees &= max(abs(west), abs(east)) <= 360 + margin
