@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from georisk.arrays import Bools, Floats
-from georisk.errors import listing
+from georisk.errors import did_you_mean, listing
 from georisk.hazard.site import (
     DEFAULT_CODE,
     RiskCategory,
@@ -28,6 +28,7 @@ from georisk.inputs.words import normal_word
 from georisk.messages import Language
 from georisk.screening.rules import BuildingType, Diaphragm, Earthquake
 from georisk.settings import AnyCase, FilePath, Section
+from georisk.structure.export_tables import unit_sizes
 
 Answer = Literal["C", "NC", "N/A", "U"]
 Kind = Literal["floor", "light_roof", "penthouse", "mezzanine"]
@@ -189,7 +190,22 @@ class Response(Section):
     case: _Name | None = None
     joints: _Names | None = None
     encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    force_unit: Annotated[str, AnyCase] | None = None
+    length_unit: Annotated[str, AnyCase] | None = None
     scale: PositiveFloat = 1.0
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if not self.path and (self.case or self.joints):
+            raise ValueError("case and joints pick from an exported table. Add its path")
+        for unit, known in (
+            (self.force_unit, unit_sizes("force")),
+            (self.length_unit, unit_sizes("length")),
+        ):
+            if unit and unit not in known:
+                raise ValueError(f"'{unit}' is not a unit for this. {did_you_mean('', [*known])}")
+        return self
 
 
 class Responses(Section):

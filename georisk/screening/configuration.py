@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from georisk.arrays import Floats
 from georisk.screening.building import NotGivenError
@@ -84,7 +85,7 @@ def torsion(at: Context) -> list[Check]:
 
 def overturning(at: Context) -> list[Check]:
     length_m, height_m, sa_g = at.need("length_m"), at.building.roof_height_m, at.case.sa_g
-    inputs = {"length_m": length_m, "roof_height_m": height_m, "sa_g": sa_g}
+    inputs: dict[str, ArrayLike] = {"length_m": length_m, "roof_height_m": height_m, "sa_g": sa_g}
     limit, base = at.limits[0] * sa_g, slice(0, 1)
     return [at.check("overturning", length_m / height_m, ">", limit, "", inputs, rows=base)]
 

@@ -59,9 +59,8 @@ def column_shear_mpa(shear_kn: Floats, area_m2: Floats, end_factor: Floats, ms: 
 
 
 def wall_shear_kn_per_unit(shear_kn: Floats, walls: Floats, ms: float) -> Floats:
-    """Shear per unit of wall area or length: infinite where there is shear and no wall."""
-    unresisted = np.where(shear_kn > 0, np.inf, 0.0)
-    return np.divide(shear_kn, walls * ms, out=unresisted, where=walls > 0)
+    """Shear per unit of wall area or length: infinite where there is no wall."""
+    return np.divide(shear_kn, walls * ms, out=np.full(walls.shape, np.inf), where=walls > 0)
 
 
 def overturning_stress_mpa(

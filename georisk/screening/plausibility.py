@@ -42,16 +42,22 @@ def _weights(building: Building, rules: Rules) -> Iterator[Note]:
     total_kn, stated_kn = float(weight_kn.sum()), building.weight_kn
     if stated_kn and abs(total_kn / stated_kn - 1) * 100 > rules.plausible.weight_sum_tolerance_pct:
         yield _doubt("weight_sum", total=total_kn, stated=stated_kn)
-    if building.has("storeys.floor_area_m2"):
-        low, high = rules.plausible.floor_weight_kpa
-        load_kpa = weight_kn / building.need("storeys.floor_area_m2")
-        light = (load_kpa < low) & building.of_kind("floor") & (building.type != "W1")
-        yield from _at(building, "floor_weight", light | (load_kpa > high), low=low, high=high)
+    low, high = rules.plausible.floor_weight_kpa
+    # The lateral system's extent is a least floor area: it can show a weight to be too light only.
+    least_m2, floor_m2 = (
+        _floor_area_m2(building, "plan_m", "length_m"),
+        _floor_area_m2(building, "plan_m"),
+    )
+    light = (weight_kn < low * least_m2) & building.of_kind("floor") & (building.type != "W1")
+    heavy = weight_kn > high * floor_m2
+    yield from _at(building, "floor_weight", light | heavy, low=low, high=high)
 
 
 def _heights(building: Building, rules: Rules, demand: Demand) -> Iterator[Note]:
-    most_m, kind = rules.plausible.most_storey_height_m, rules.type[building.type]
-    yield from _at(building, "storey_height", building.storey_height_m > most_m, most=most_m)
+    (least_m, most_m), kind = rules.plausible.storey_height_m, rules.type[building.type]
+    height_m = building.storey_height_m
+    odd = ((height_m < least_m) & building.of_kind("floor")) | (height_m > most_m)
+    yield from _at(building, "storey_height", odd, least=least_m, most=most_m)
     top_m = float(building.elevation_m[building.main_storeys][-1])
     if not top_m <= building.roof_height_m <= building.elevation_m[-1] + most_m:
         yield _doubt("height", height=building.roof_height_m, top=top_m)
@@ -61,32 +67,31 @@ def _heights(building: Building, rules: Rules, demand: Demand) -> Iterator[Note]
 
 
 def _areas(building: Building, rules: Rules) -> Iterator[Note]:
-    """Horizontal sections against the floor or, where its area is unknown, against its weight."""
+    """Horizontal sections against the floor's area and against its weight."""
     bounds = {f"{d}.wall_area_m2": rules.type[building.type].most_wall_pct for d in DIRECTIONS}
     bounds["storeys.column_area_m2"] = rules.plausible.most_column_pct
-    floor_m2 = _floor_area_m2(building)
+    floor_m2 = _floor_area_m2(building, "plan_m")
     for key, most_pct in bounds.items():
         if most_pct is None or not building.has(key):
             continue
         area_m2 = building.need(key)
-        if floor_m2 is not None:
-            share_pct = 100 * area_m2 / floor_m2
-            facts = {"field": key, "share": float(share_pct.max()), "most": most_pct}
-            yield from _at(building, "area", share_pct > most_pct, **facts)
-        else:
-            # Each floor is given the upper half of the storey below it.
-            own_kn = area_m2 * building.storey_height_m / 2 * rules.plausible.lightest_wall_kn_m3
-            heavy = own_kn > building.need("storeys.weight_kn")
-            yield from _at(building, "self_weight", heavy, field=key)
+        share_pct = 100 * area_m2 / floor_m2
+        facts = {"field": key, "share": float(share_pct.max()), "most": most_pct}
+        yield from _at(building, "area", share_pct > most_pct, **facts)
+        # Each floor is given the upper half of the storey below it.
+        own_kn = area_m2 * building.storey_height_m / 2 * rules.plausible.lightest_wall_kn_m3
+        heavy = (own_kn > building.need("storeys.weight_kn")) & ~(share_pct > most_pct)
+        yield from _at(building, "self_weight", heavy, field=key)
 
 
-def _floor_area_m2(building: Building) -> Floats | None:
+def _floor_area_m2(building: Building, *sides: str) -> Floats:
+    """As given, or else the product of the first pair of ``sides`` that is; NaN without either."""
     if building.has("storeys.floor_area_m2"):
         return building.need("storeys.floor_area_m2")
-    for key in ("plan_m", "length_m"):
+    for key in sides:
         if all(building.has(f"{direction}.{key}") for direction in DIRECTIONS):
             return building.need(f"x.{key}") * building.need(f"y.{key}")
-    return None
+    return np.full(building.elevation_m.shape, np.nan)
 
 
 def _walls_in_elevation(building: Building) -> Iterator[Note]:
@@ -116,7 +121,10 @@ def _analysis(
         field = f"analysis.{earthquake}.{direction}"
         if response and earthquake not in cases:
             yield _doubt("unused_analysis", field=field, category=building.risk_category)
-        elif response.keys() & {"shear_kn", members}:
+            continue
+        if "displacement_mm" in response:
+            yield from _displacements(building, rules, np.abs(response["displacement_mm"]), field)
+        if response.keys() & {"shear_kn", members}:
             shear_kn = _whole_shear_kn(response)
             share_pct = 100 * shear_kn[0] / cases[earthquake].base_shear_kn
             if shear_kn[-1] > shear_kn[0]:
@@ -125,6 +133,15 @@ def _analysis(
                 low[f"{earthquake_name(earthquake)} {direction}"] = share_pct
     if low:
         yield _doubt("low_shear", shares=listing(f"{k} {pct:.0f} %" for k, pct in low.items()))
+
+
+def _displacements(
+    building: Building, rules: Rules, moved_mm: Floats, field: str
+) -> Iterator[Note]:
+    if moved_mm[0] > moved_mm[-1]:
+        yield _doubt("upside_down", field=field)
+    if moved_mm.max() / (10 * building.elevation_m[-1]) < rules.plausible.least_roof_drift_pct:
+        yield _doubt("small_displacement", field=field, most=float(moved_mm.max()))
 
 
 def _whole_shear_kn(response: Mapping[str, Floats]) -> Floats:

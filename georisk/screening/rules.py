@@ -5,9 +5,9 @@ import tomllib
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, model_validator
 
 from georisk.errors import InputError
 from georisk.messages import local_marks
@@ -132,10 +132,11 @@ class _Steel(Section):
 class _Plausible(Section):
     weight_sum_tolerance_pct: float
     most_column_pct: float
-    most_storey_height_m: float
+    storey_height_m: tuple[float, float]
     floor_weight_kpa: tuple[float, float]
     lightest_wall_kn_m3: float
     least_analysed_shear_pct: float
+    least_roof_drift_pct: float
 
 
 class Rules(Section):
@@ -148,6 +149,12 @@ class Rules(Section):
     type: dict[BuildingType, TypeRules]
     plausible: _Plausible
     item: dict[str, Item]
+
+    @model_validator(mode="after")
+    def _known_walls(self) -> Self:
+        for wall in {wall for kind in self.type.values() for wall in kind.walls} - {*self.wall}:
+            raise ValueError(f"'{wall}' is among a type's walls. Add [wall.{wall}]")
+        return self
 
 
 def load_rules(changes: Path | None = None) -> Rules:

@@ -1,0 +1,121 @@
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from georisk.cli.terminal import json_option, print_json, print_table, warn
+from georisk.errors import InputError, did_you_mean, listing
+from georisk.messages import say
+
+if TYPE_CHECKING:
+    from georisk.screening.screen import Screening
+
+_FORM = "building.toml"
+
+
+@click.command("screen")
+@click.argument("paths", metavar="[FILE_OR_FOLDER]...", nargs=-1, type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Write screening.html and screening.json here; with --form, building.toml.",
+)
+@click.option("--form", metavar="TYPE", help="Give the blank form: C1, C2, C3, RM1, URM, W1 or S1.")
+@click.option(
+    "--language",
+    type=click.Choice(["en", "id"], case_sensitive=False),
+    help="English or Indonesian, whatever the files say.",
+)
+@json_option
+def command(
+    paths: tuple[Path, ...], out: Path | None, form: str | None, language: str | None, as_json: bool
+) -> None:
+    """Screen buildings by ASCE 41-17 Tier 1.
+
+    \b
+    georisk screen --form C1 --out school    write a form to fill in
+    georisk screen school --out results      screen it, with a printable report
+    """
+    if bool(paths) == (form is not None):
+        raise InputError("Give building files or folders to screen, or else --form TYPE.")
+    if form is not None:
+        _give_form(form, language or "en", out, as_json)
+    else:
+        _screen(paths, language, out, as_json)
+
+
+def _give_form(word: str, language: str, out: Path | None, as_json: bool) -> None:
+    from georisk.outputs.publish import publishing
+    from georisk.screening.building import building_type
+    from georisk.screening.form import blank_form
+    from georisk.screening.rules import BUILDING_TYPES
+
+    kind = building_type(word)
+    if kind not in BUILDING_TYPES:
+        raise InputError(f"There is no form for '{word}'. {did_you_mean('', BUILDING_TYPES)}")
+    text = blank_form(kind, language)
+    if out is not None:
+        if (out / _FORM).exists():
+            raise InputError(f"{out / _FORM} exists already. Choose another --out.")
+        with publishing(out) as folder:
+            (folder / _FORM).write_text(text, encoding="utf-8")
+    if as_json:
+        print_json({"type": kind, "form": text, "file": out and str(out / _FORM)})
+    elif out is None:
+        click.echo(text, nl=False)
+    else:
+        click.echo(say("screening.form_written", language, path=out / _FORM))
+
+
+def _screen(paths: tuple[Path, ...], language: str | None, out: Path | None, as_json: bool) -> None:
+    from georisk.outputs.screening_json import screenings_json
+    from georisk.outputs.screening_report import write_screenings
+    from georisk.screening.files import screen_all
+
+    screenings, others = screen_all(paths)
+    shown = language or screenings[0].building.language
+    if others:
+        warn(say("screening.passed_over", shown, files=listing(others)))
+    for screening in screenings:
+        for text in screening.warnings(shown):
+            warn(f"{screening.path}: {text}" if len(screenings) > 1 else text)
+    page = write_screenings(screenings, out, language) if out else None
+    if as_json:
+        print_json(screenings_json(screenings, language))
+        return
+    if len(screenings) == 1:
+        _print_one(screenings[0], shown)
+    else:
+        _print_all(screenings, shown)
+    click.echo("\n" + say("screening.disclaimer", shown))
+    click.echo(say("screening.written" if page else "screening.unwritten", shown, path=page))
+
+
+def _print_all(screenings: "list[Screening]", language: str) -> None:
+    from georisk.outputs.screening_tables import summary_table
+
+    title = say("screening.title_all", language, count=len(screenings))
+    print_table(title, **vars(summary_table(screenings, language)))
+
+
+def _print_one(screening: "Screening", language: str) -> None:
+    from georisk.outputs import screening_tables as tables
+
+    def t(key: str, **values: object) -> str:
+        return tables.words(key, language, **values)
+
+    print_table(t("title", name=screening.name), **vars(tables.facts_table(screening, language)))
+    print_table(t("forces"), **vars(tables.forces_table(screening, language)))
+    results = tables.results_table(screening, language)
+    if results.rows:
+        print_table(t("main_results"), **vars(results))
+    click.echo(f"\n{t('legend')}\n{t('unconfirmed')}")
+    if assumptions := screening.assumptions(language):
+        click.echo("\n  ".join([f"\n{t('assumptions')}:", *assumptions]))
+    if unknown := screening.with_result("U"):
+        click.echo(f"\n{t('unknown_items')}: {', '.join(finding.key for finding in unknown)}")
+    click.secho(f"\n{tables.verdict_line(screening, language)}", bold=True)
+    if deficiencies := screening.deficiencies(language):
+        click.echo(f"{t('deficiencies')}: {'; '.join(deficiencies)}")
+    click.echo(tables.tally(screening, language))
