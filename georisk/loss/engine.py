@@ -1,0 +1,181 @@
+"""Damage and its consequences for a set of buildings under one field of shaking."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from georisk.arrays import Bools, Floats, Ints
+from georisk.loss import interruption, people
+from georisk.loss.debris import debris_t_per_m2
+from georisk.loss.occupancy import dwellings
+from georisk.loss.repair import contents_share, inventory_ratio, repair_ratios
+from georisk.shaking import Shaking
+from georisk.vulnerability.fragility import ALL_STATES, state_probabilities
+from georisk.vulnerability.typology import CapacityTypology, Damage, Options, Typology
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """n rows of buildings. ``shares[row, t]`` is the probability that a row is ``typologies[t]``.
+
+    A row with no shares is not assessed. Amounts are for the whole row; unknown ones are NaN.
+    """
+
+    typologies: list[Typology]
+    shares: sparse.csc_array
+    occupancy: Ints
+    count: Floats
+    value: Floats
+    floor_area_m2: Floats
+    occupants: Floats
+    sd_mm: Floats | None = None
+
+    def members(self, typology: int) -> tuple[Ints, Floats]:
+        """The rows that may be of one typology, in order, and their probabilities."""
+        span = slice(*self.shares.indptr[typology : typology + 2])
+        return self.shares.indices[span].astype(np.intp), self.shares.data[span]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How damage turns into consequences.
+
+    ``time`` is None where no one is counted. ``uninhabitable`` holds the weights for houses and
+    for flats. ``grants`` is the amount for a house in each state, slight to complete.
+    """
+
+    options: Options
+    time: str | None = None
+    uninhabitable: tuple[tuple[float, ...], ...] = ()
+    rates: interruption.Rates | None = None
+    grants: tuple[float, ...] | None = None
+
+
+class Component(NamedTuple):
+    """One typology's part in a portfolio, before weighting."""
+
+    rows: Ints
+    share: Floats
+    structural: Floats
+    loss_ratio: Floats
+
+
+class Assessment(NamedTuple):
+    """``columns`` are the results by output name, NaN in rows that are not ``assessed``."""
+
+    columns: dict[str, Floats]
+    assessed: Bools
+    components: list[Component]
+
+
+def assess(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> Assessment:
+    """Every result is the expectation over a row's typologies."""
+    size = len(portfolio.count)
+    mean: dict[str, Floats] = {}
+    components, typed = [], np.zeros(size, bool)
+    for index, typology in enumerate(portfolio.typologies):
+        rows, share = portfolio.members(index)
+        damage = _damage(typology, portfolio, shaking, rows, rules.options)
+        unit = _unit_results(damage, typology.base, portfolio.occupancy[rows], rules)
+        _accumulate(mean, unit, rows, share, size)
+        components.append(Component(rows, share, damage.structural, unit["building"]))
+        typed[rows] = True
+    if not mean:
+        nothing = np.full((4, size), np.nan)
+        unknown = Damage(nothing, nothing, nothing, nothing[0])
+        mean = _unit_results(unknown, None, portfolio.occupancy, rules)
+    assessed = typed & ~np.isnan(mean["building"])
+    if not assessed.all():
+        for values in mean.values():
+            values[..., ~assessed] = np.nan
+    return Assessment(_columns(mean, portfolio, rules), assessed, components)
+
+
+def _damage(
+    typology: Typology, portfolio: Portfolio, shaking: Shaking, rows: Ints, options: Options
+) -> Damage:
+    if portfolio.sd_mm is not None and isinstance(typology, CapacityTypology):
+        return typology.damage(shaking.take(rows), options, portfolio.sd_mm[rows])
+    return typology.damage(shaking.take(rows), options)
+
+
+def _unit_results(
+    damage: Damage, base: str | None, occupancy: Ints, rules: Rules
+) -> dict[str, Floats]:
+    """What depends on the typology, for each unit of value, floor area or people."""
+    unit = repair_ratios(damage, occupancy)._asdict() | {
+        "exceedance": damage.structural,
+        "sd_mm": damage.sd_mm,
+        "collapse": damage.structural[-1] * people.collapse_fraction(base),
+        "debris": debris_t_per_m2(damage, base),
+    }
+    if rules.time:
+        unit["casualty_rates"] = people.casualty_rates(damage.structural, base)
+    if rules.rates:
+        unit["inventory"] = inventory_ratio(damage, occupancy)
+    return unit
+
+
+def _accumulate(
+    mean: dict[str, Floats], unit: dict[str, Floats], rows: Ints, share: Floats, size: int
+) -> None:
+    for name, values in unit.items():
+        if name not in mean:
+            mean[name] = np.zeros((*values.shape[:-1], size))
+        if len(rows) == size:
+            mean[name] += values * share
+        elif len(rows):
+            lines = zip(mean[name].reshape(-1, size), values.reshape(-1, len(rows)), strict=True)
+            for total, line in lines:
+                np.add.at(total, rows, line * share)
+
+
+def _columns(mean: dict[str, Floats], portfolio: Portfolio, rules: Rules) -> dict[str, Floats]:
+    exceedance, occupancy = mean["exceedance"], portfolio.occupancy
+    value, count, area_m2 = portfolio.value, portfolio.count, portfolio.floor_area_m2
+    # Shares that add to 1 only within rounding must not leave a probability of -1e-16.
+    states = np.clip(state_probabilities(exceedance), 0, 1)
+    columns = {"sd_mm": mean["sd_mm"]}
+    columns |= {f"p_{state}": p for state, p in zip(ALL_STATES, states, strict=True)}
+    columns |= {
+        "loss_structural": value * mean["structural"],
+        "loss_nonstructural": value * mean["nonstructural"],
+        "loss_building": value * mean["building"],
+        "loss_ratio": mean["building"],
+        "loss_contents": value * contents_share()[occupancy] * mean["contents"],
+    }
+    if rules.rates:
+        per_m2 = interruption.losses_per_m2(exceedance, mean["inventory"], occupancy, rules.rates)
+        columns |= {f"loss_{name}": area_m2 * loss for name, loss in per_m2.items()}
+    columns |= {
+        "downtime_days": interruption.downtime_days(exceedance, occupancy),
+        "collapses": count * mean["collapse"],
+        "debris_t": area_m2 * mean["debris"],
+        **_people(mean, portfolio, rules),
+        "rusak_ringan": count * states[1],
+        "rusak_sedang": count * states[2],
+        "rusak_berat": count * exceedance[2],
+    }
+    if rules.grants:
+        columns["grant"] = count * dwellings()[occupancy] * (rules.grants @ states[1:])
+    return columns
+
+
+def _people(mean: dict[str, Floats], portfolio: Portfolio, rules: Rules) -> dict[str, Floats]:
+    occupants, occupancy = portfolio.occupants, portfolio.occupancy
+    if not rules.time:
+        return dict.fromkeys(("deaths", "injuries", "displaced"), np.full(len(occupants), np.nan))
+    hurt = {
+        time: people.casualties(mean["casualty_rates"], occupants, occupancy, time)
+        for time in dict.fromkeys((*people.TIMES, rules.time))
+    }
+    homeless = people.uninhabitable_share(mean["exceedance"], occupancy, *rules.uninhabitable)
+    *injured, dead = hurt[rules.time]
+    columns = {"deaths": dead, "injuries": sum(injured), "displaced": occupants * homeless}
+    columns |= {f"injuries_{n}": values for n, values in enumerate(injured, 1)}
+    for time in people.TIMES:
+        columns[f"deaths_{time}"] = hurt[time][-1]
+        columns[f"injuries_{time}"] = hurt[time][:-1].sum(axis=0)
+    return columns
