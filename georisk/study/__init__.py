@@ -1,1 +1,115 @@
-"""The validated study file."""
+"""The validated study: one TOML file, or the same keys from Python."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from georisk.messages import Language
+from georisk.settings import AnyCase, Section, explain, load_settings
+from georisk.study.exposure import Buildings, Districts, Parcels, Shares, Survey
+from georisk.study.hazard import HazardSection
+from georisk.study.model import Grants, Model, People, Rates
+from georisk.study.output import Facilities, Map, Output
+from georisk.study.values import OneOrMore
+
+
+class About(Section):
+    name: str = ""
+    currency: str = ""
+    language: Annotated[Language, AnyCase] = "en"
+    credits: str = ""
+
+    @property
+    def in_rupiah(self) -> bool:
+        return self.currency.strip(" .").upper() in ("IDR", "RP", "RUPIAH")
+
+
+class StudySettings(Section):
+    """The keys of a study file."""
+
+    format_version: Literal[1] = 1
+    study: About = Field(default_factory=About)
+    buildings: Buildings
+    survey: Survey | None = None
+    parcels: Parcels | None = None
+    districts: Districts | None = None
+    shares: Shares | None = None
+    hazard: Annotated[list[HazardSection], OneOrMore, Field(min_length=1)]
+    model: Model = Field(default_factory=Model)
+    people: People = Field(default_factory=People)
+    rates: Rates | None = None
+    grants: Grants | None = None
+    facilities: Facilities | None = None
+    output: Output = Field(default_factory=Output)
+    map: Map = Field(default_factory=Map)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stand_in(cls, data: Any) -> Any:
+        """With no footprints, the parcels, or else the survey, are the buildings."""
+        if not isinstance(data, Mapping):
+            return data
+        data = _lower_keys(data)
+        own = data.get("buildings", {})
+        if not isinstance(own, Mapping) or "path" in _lower_keys(own):
+            return data
+        other = next(
+            (data[key] for key in ("parcels", "survey") if data.get(key) is not None), None
+        )
+        if other is None:
+            return data
+        if isinstance(other, Section):
+            other = {key: getattr(other, key) for key in other.model_fields_set}
+        keys = _lower_keys(other) if isinstance(other, Mapping) else {"path": other}
+        source = {key: value for key, value in keys.items() if key not in _JOIN_KEYS}
+        return data | {"buildings": source | _lower_keys(own)}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.shares and not self.districts:
+            raise ValueError("[shares] gives types by district. Add a [districts] section")
+        in_dollars = self.study.currency.strip().upper() in ("USD", "US$")
+        if self.rates and self.rates.us_table and not self.rates.per_usd and not in_dollars:
+            raise ValueError(
+                "rates.us_table is in US dollars. Add rates.per_usd, the worth of one such dollar "
+                "in the study's currency"
+            )
+        periods = [h.return_period for h in self.hazard if h.return_period]
+        if len(set(periods)) < len(periods):
+            raise ValueError("two hazards have the same return_period. Give each period once")
+        return self
+
+
+_JOIN_KEYS = {*Survey.model_fields, *Parcels.model_fields} - set(Buildings.model_fields)
+
+
+def _lower_keys(table: Mapping[Any, Any]) -> dict[str, Any]:
+    return {str(key).strip().lower(): value for key, value in table.items()}
+
+
+class Study:
+    """Everything that a run needs. The arguments are the study file's sections.
+
+    A layer's section may be a path, a GeoDataFrame, or a dictionary with either as ``path``::
+
+        Study(buildings={"path": frame, "defaults": {"type": "RM1L"}},
+              hazard={"ss": 1.2, "s1": 0.5, "site_class": "SD"})
+    """
+
+    def __init__(self, **sections: Any) -> None:
+        self.path: Path | None = None
+        try:
+            self.settings = StudySettings.model_validate(sections)
+        except ValidationError as error:
+            raise explain(error, sections, "Study") from None
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a study file, or the ``study.toml`` in a folder."""
+        study = cls.__new__(cls)
+        study.path = Path(path) / "study.toml" if Path(path).is_dir() else Path(path)
+        study.settings = load_settings(study.path, StudySettings)
+        return study

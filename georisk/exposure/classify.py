@@ -1,0 +1,199 @@
+"""From type words, storeys and years to typologies and design levels.
+
+Python runs once for each distinct case in a batch; the rows follow by array lookups.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from georisk.arrays import Floats, Ints
+from georisk.exposure.origin import Flag, Origin
+from georisk.exposure.vocabulary import Entry, Kind, Vocabulary
+from georisk.status import Status
+from georisk.study.model import YearRule
+from georisk.vulnerability.hazus import DESIGN_LEVELS, building_types, has_level
+
+EMPTY_LEVEL, UNKNOWN_LEVEL = -1, -2
+_TALLEST = 255
+
+
+class Word(NamedTuple):
+    """A type as a user wrote it, with the design level that stood beside it, if any."""
+
+    text: str
+    level: str = ""
+
+
+Term: TypeAlias = Word | Kind
+"""One ingredient of a row's type. A ``Kind`` is a surveyed building that lends its type."""
+
+
+class Claims(NamedTuple):
+    """Row ``rows[i]`` is ``terms[term[i]]`` with probability ``weight[i]``."""
+
+    rows: Ints
+    term: Ints
+    weight: Floats
+    terms: Sequence[Term]
+
+
+class Traits(NamedTuple):
+    """What bears on a building's class, besides its type. Unknown storeys are 0."""
+
+    storeys: int
+    area_m2: float
+    level: int
+    year_level: str
+
+
+class Outcome(NamedTuple):
+    kinds: tuple[tuple[Kind, float], ...] = ()
+    status: Status = Status.OK
+    level_origin: Origin = Origin.UNKNOWN  # stays unknown where the row's own column gave it
+    flags: int = 0
+
+
+@dataclass(frozen=True)
+class Classes:
+    """``shares[row, k]`` is the probability that a row is ``kinds[k]``."""
+
+    kinds: list[Kind]
+    shares: sparse.csr_array
+    status: Ints
+    level_origin: Ints
+    flags: Ints
+
+
+class Classifier:
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        edition: str,
+        default_level: str | None,
+        year_rule: YearRule | None,
+    ) -> None:
+        self.vocabulary, self.edition, self.default_level = vocabulary, edition, default_level
+        self._first_years = [year_rule.low, year_rule.moderate, year_rule.high] if year_rule else []
+        self._area_limits_m2 = vocabulary.area_limits_m2
+        self._outcomes: dict[tuple[Term, Traits], Outcome] = {}
+
+    def classify(
+        self, claims: Claims, storeys: Floats, area_m2: Floats, level: Ints, year: Floats
+    ) -> Classes:
+        """``area_m2`` is one building's floor; ``level`` indexes ``DESIGN_LEVELS``."""
+        size = len(storeys)
+        group, traits = self._traits(storeys, area_m2, level, year)
+        case, cases = pd.factorize(claims.term.astype(np.int64) * len(traits) + group[claims.rows])
+        outcomes = [
+            self._outcome(claims.terms[code // len(traits)], traits[code % len(traits)])
+            for code in cases.tolist()
+        ]
+        kinds = sorted({kind for outcome in outcomes for kind, _ in outcome.kinds})
+        position = {kind: k for k, kind in enumerate(kinds)}
+        meaning = np.zeros((len(outcomes), len(kinds)))
+        for index, outcome in enumerate(outcomes):
+            for kind, share in outcome.kinds:
+                meaning[index, position[kind]] += share
+        cases_of_rows = sparse.csr_array((claims.weight, (claims.rows, case)), (size, len(cases)))
+
+        def of_rows(values: list[int], combine: np.ufunc) -> Ints:
+            merged = np.zeros(size, np.int16)
+            if any(values):
+                combine.at(merged, claims.rows, np.array(values, np.int16)[case])
+            return merged
+
+        return Classes(
+            kinds,
+            cases_of_rows @ sparse.csr_array(meaning),
+            of_rows([outcome.status for outcome in outcomes], np.maximum),
+            of_rows([outcome.level_origin for outcome in outcomes], np.maximum),
+            of_rows([outcome.flags for outcome in outcomes], np.bitwise_or),
+        )
+
+    def _traits(
+        self, storeys: Floats, area_m2: Floats, level: Ints, year: Floats
+    ) -> tuple[Ints, list[Traits]]:
+        floors = np.ceil(np.nan_to_num(storeys)).clip(0, _TALLEST).astype(np.int64)
+        band = np.searchsorted(self._area_limits_m2, np.nan_to_num(area_m2))
+        era = np.searchsorted(self._first_years, year, side="right") + 1
+        era[np.isnan(year) | (not self._first_years)] = 0
+        areas_m2 = [*self._area_limits_m2, np.inf]
+        shape = (_TALLEST + 1, len(areas_m2), len(DESIGN_LEVELS) - UNKNOWN_LEVEL, 5)
+        group, codes = pd.factorize(
+            np.ravel_multi_index((floors, band, level - UNKNOWN_LEVEL, era), shape)
+        )
+        return group, [
+            Traits(n, areas_m2[a], own + UNKNOWN_LEVEL, DESIGN_LEVELS[e - 1] if e else "")
+            for n, a, own, e in np.transpose(np.unravel_index(codes, shape)).tolist()
+        ]
+
+    def _outcome(self, term: Term, traits: Traits) -> Outcome:
+        if (term, traits) not in self._outcomes:
+            self._outcomes[term, traits] = self._resolve(term, traits)
+        return self._outcomes[term, traits]
+
+    def _resolve(self, term: Term, traits: Traits) -> Outcome:
+        entries = self._entries(term, traits.storeys)
+        fitting = [entry for entry in entries if entry.fits(traits.storeys or 1, traits.area_m2)]
+        total = sum(entry.share for entry in fitting)
+        if not total:
+            return Outcome(status=Status.UNKNOWN_TYPE)
+        flags = Flag(0)
+        if not traits.storeys and any(entry.min_storeys > 1 for entry in entries):
+            flags |= Flag.LOW_RISE_ASSUMED
+        kinds, origin = [], Origin.TYPOLOGY
+        for entry in fitting:
+            kind = entry.kind
+            if not self.vocabulary.is_local(kind.type):
+                name, doubts = with_height(kind.type, traits.storeys)
+                level, origin = self._level(kind, traits)
+                if not level or not has_level(name, level, self.edition):
+                    return Outcome(status=Status.UNKNOWN_DESIGN_LEVEL)
+                kind = Kind(name, level, True, kind.engineered)
+                flags |= doubts if isinstance(term, Word) else 0
+            kinds.append((kind, entry.share / total))
+        return Outcome(tuple(kinds), Status.OK, origin, int(flags))
+
+    def _entries(self, term: Term, storeys: int) -> Sequence[Entry]:
+        if isinstance(term, Kind):
+            if storeys and not self.vocabulary.is_local(term.type):
+                term = replace(term, type=building_types()[term.type].family)
+            return [Entry(term)]
+        entries = self.vocabulary.entries(term.text)
+        if not term.level:
+            return entries
+        return [
+            entry
+            if self.vocabulary.is_local(entry.kind.type)
+            else replace(entry, kind=Kind(entry.kind.type, term.level, True, False))
+            for entry in entries
+        ]
+
+    def _level(self, kind: Kind, traits: Traits) -> tuple[str, Origin]:
+        if traits.level != EMPTY_LEVEL:
+            return DESIGN_LEVELS[traits.level] if traits.level >= 0 else "", Origin.UNKNOWN
+        if kind.engineered and traits.year_level:
+            return traits.year_level, Origin.YEAR_RULE
+        if self.default_level and not kind.firm:
+            return self.default_level, Origin.DEFAULT
+        return kind.level, Origin.VOCABULARY
+
+
+def with_height(name: str, storeys: int) -> tuple[str, Flag]:
+    """Add the height suffix to a Hazus family. A type that has one keeps it."""
+    families = defaultdict(list)
+    for known in building_types().values():
+        families[known.family].append(known)
+    choices = families.get(name) or [building_types()[name]]
+    if not storeys:
+        return choices[0].name, Flag.LOW_RISE_ASSUMED if len(choices) > 1 else Flag(0)
+    for choice in choices:
+        if choice.min_storeys <= storeys <= (choice.max_storeys or storeys):
+            return choice.name, Flag(0)
+    return choices[0].name, Flag.STOREYS_MISMATCH

@@ -1,0 +1,140 @@
+"""The districts of a study: their names, nesting and outlines."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyproj
+import shapely
+
+from georisk.arrays import Bools, Floats, Ints, Objects
+from georisk.errors import InputError, listing
+from georisk.exposure.cells import amounts, named_column, texts
+from georisk.inputs.layer import Batch, Layer
+from georisk.inputs.polygons import PolygonIndex
+from georisk.inputs.sites import shapes
+from georisk.inputs.words import normal_word
+from georisk.messages import Note, say
+from georisk.parameters import parameter_rows
+
+
+@dataclass(frozen=True)
+class Level:
+    """One tier. A district's path is its name and those of its parents, coarse to fine.
+
+    ``of_finest`` gives the district at this tier of each finest one. The last district of every
+    tier, which has no path here, holds the buildings that lie in none.
+    """
+
+    name: str
+    paths: list[tuple[str, ...]]
+    of_finest: Ints
+
+    @cached_property
+    def _keys(self) -> np.ndarray:
+        return np.array([*(normal_word(path[-1]) for path in self.paths), ""])[self.of_finest]
+
+    def named(self, key: str) -> Bools:
+        """Which finest districts lie in a district of this tier with that normalised name."""
+        return self._keys == key
+
+
+@dataclass(frozen=True)
+class Districts:
+    levels: list[Level]
+    outlines: Objects
+    of_outline: Ints
+    crs: pyproj.CRS | None = None
+    index: PolygonIndex | None = None
+    population: Floats | None = None
+    notes: list[Note] = field(default_factory=list)
+
+    @classmethod
+    def none(cls) -> "Districts":
+        return cls([Level("district", [], np.zeros(1, int))], np.empty(0, object), np.empty(0, int))
+
+    @property
+    def size(self) -> int:
+        """The finest districts, and one more for the buildings that lie in none."""
+        return len(self.levels[-1].of_finest)
+
+    def find(self, lon: Floats, lat: Floats) -> Ints:
+        outline = self.index.find(lon, lat) if self.index else np.full(len(lon), -1)
+        return np.append(self.of_outline, self.size - 1).astype(np.int32)[outline]
+
+
+def read_districts(layer: Layer, level_names: list[str], language: str = "en") -> Districts:
+    """Rows with the same names at every level are parts of one district."""
+    batch = layer.read()
+    outlines = shapes(batch.wkb)
+    usable = shapely.area(outlines) > 0
+    if not usable.any() or layer.crs is None:
+        raise InputError(f"{layer.name}: holds no polygons. [districts] needs the boundaries.")
+    columns = [
+        named_column(layer, name, "districts.levels") for name in level_names
+    ] or guess_levels(layer)
+    if not columns:
+        raise InputError(
+            f'{layer.name}: say which columns hold the names, as levels = ["coarse", "fine"]. '
+            f"It has: {listing(layer.schema.names, 30)}."
+        )
+    unnamed = say("run.unnamed_district", language)
+    names = [[n or unnamed for n in texts(batch, c)] for c in columns]
+    levels, of_outline = _nest(columns, list(zip(*names, strict=True)))
+    notes = [] if level_names else [Note("run.levels_guessed", {"levels": ", ".join(columns)})]
+    parts = np.bincount(of_outline)
+    if split := [levels[-1].paths[district][-1] for district in np.flatnonzero(parts > 1)]:
+        notes.append(
+            Note("run.districts_merged", {"count": len(split), "names": listing(split, 5)})
+        )
+    if not usable.all():
+        rows = listing(map(layer.row_label, np.flatnonzero(~usable).tolist()), 5)
+        notes.append(Note("run.districts_no_outline", {"rows": rows}, warning=True))
+    outlines = np.where(usable, outlines, None)  # type: ignore[call-overload]
+    index = PolygonIndex(outlines, layer.crs)
+    population = _population(layer, batch, of_outline)
+    return Districts(levels, outlines, of_outline, layer.crs, index, population, notes)
+
+
+def guess_levels(layer: Layer) -> list[str]:
+    """The columns that have the usual names of administrative tiers, coarse to fine."""
+    own = {normal_word(name): name for name in layer.schema.names}
+    tiers = [
+        next((own[key] for key in map(normal_word, row["headers"].split("|")) if key in own), "")
+        for row in parameter_rows("georisk.exposure", "district_columns.csv")
+    ]
+    return [column for column in tiers[:-1] if column] or [column for column in tiers if column]
+
+
+def _nest(columns: list[str], rows: list[tuple[str, ...]]) -> tuple[list[Level], Ints]:
+    """Number the districts of each tier in order of first appearance, ignoring letter case."""
+    tiers = []
+    for depth in range(1, len(columns) + 1):
+        seen: dict[tuple[str, ...], int] = {}
+        of_row = np.array(
+            [seen.setdefault(tuple(n.casefold() for n in row[:depth]), len(seen)) for row in rows]
+        )
+        first = np.unique(of_row, return_index=True)[1]
+        tiers.append(([rows[row][:depth] for row in first], of_row))
+    levels = [
+        Level(column, paths, np.append(tier_of_row[first], len(paths)))
+        for column, (paths, tier_of_row) in zip(columns, tiers, strict=True)
+    ]
+    return levels, of_row
+
+
+def _population(layer: Layer, batch: Batch, of_outline: Ints) -> Floats | None:
+    column = layer.column("population")
+    if column is None:
+        return None
+    return np.append(distinct_sum(of_outline, amounts(layer, batch, column)), np.nan)
+
+
+def distinct_sum(group: Ints, values: Floats) -> Floats:
+    """Sum by group, counting once a figure that is repeated on each part of a split polygon."""
+    known = np.flatnonzero(~np.isnan(values))
+    rows = known[np.lexsort((values[known], group[known]))]
+    rows = rows[(np.diff(group[rows], prepend=-1) != 0) | (np.diff(values[rows], prepend=0) != 0)]
+    size = group.max() + 1
+    total = np.bincount(group[rows], values[rows], size)
+    return np.where(np.bincount(group[rows], minlength=size) > 0, total, np.nan)

@@ -1,0 +1,143 @@
+"""A layer's description of buildings, as arrays that one source can lay over another."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georisk.arrays import Floats, Ints
+from georisk.exposure.origin import Counts, Origin, count_codes
+from georisk.exposure.vocabulary import Vocabulary
+from georisk.inputs.layer import Batch, Layer
+from georisk.inputs.values import as_text
+from georisk.units import M2_PER_FT2
+
+WORD_FIELDS = ("type", "design_level", "occupancy")
+AMOUNT_FIELDS = ("floor_area_m2", "value", "occupants", "count")  # for the whole row
+NUMBER_FIELDS = ("storeys", "year", "cost_per_m2", "sd_mm", *AMOUNT_FIELDS)
+
+# Outside these, a cell is a placeholder or a slip, and is taken as empty.
+_PLAUSIBLE = {"storeys": (1, 200), "year": (1000, 2100)}
+
+
+@dataclass(frozen=True)
+class Words:
+    """A text column as codes into ``words``; -1 is an empty cell."""
+
+    codes: Ints
+    words: list[str]
+
+    @classmethod
+    def of(cls, column: pa.Array) -> Self:
+        encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+        words = as_text(encoded.dictionary).to_pylist()
+        codes = pc.fill_null(encoded.indices.cast(pa.int32()), -1).to_numpy()
+        return cls(codes, [word or "" for word in words]).without([not word for word in words])
+
+    def without(self, dropped: list[bool]) -> Self:
+        """The same column, with the marked words turned into empty cells."""
+        return type(self)(np.where(self.lookup(dropped, True), -1, self.codes), self.words)
+
+    def lookup(self, values: list[int] | list[bool], empty: int) -> np.ndarray:
+        """For each row, its word's entry in ``values``."""
+        return np.array([*values, empty])[self.codes]
+
+
+@dataclass(frozen=True)
+class Fields:
+    """The fields that a source gives for n rows. An unreadable number is infinite."""
+
+    size: int
+    words: dict[str, Words]
+    numbers: dict[str, Floats]
+    origins: dict[str, Ints]
+
+    def word(self, field: str) -> Words:
+        return self.words.get(field) or Words(np.full(self.size, -1, np.int32), [])
+
+    def number(self, field: str) -> Floats:
+        return self.numbers[field] if field in self.numbers else np.full(self.size, np.nan)
+
+    def origin(self, field: str) -> Ints:
+        return self.origins[field] if field in self.origins else np.zeros(self.size, np.int8)
+
+    def take(self, rows: Ints, share: Floats | float = 1.0) -> "Fields":
+        """The given rows, empty where a row is -1, with ``share`` of each amount."""
+        found = rows >= 0
+        return Fields(
+            len(rows),
+            {f: Words(np.where(found, w.codes[rows], -1), w.words) for f, w in self.words.items()},
+            {
+                f: np.where(found, n[rows] * (share if f in AMOUNT_FIELDS else 1), np.nan)
+                for f, n in self.numbers.items()
+            },
+            {f: origin[rows] * found for f, origin in self.origins.items()},
+        )
+
+    def over(self, under: "Fields") -> "Fields":
+        """These values, with the gaps filled from ``under``."""
+        words, numbers, origins = dict(under.words), dict(under.numbers), dict(under.origins)
+        for field, origin in self.origins.items():
+            mine = origin != Origin.UNKNOWN
+            origins[field] = np.where(mine, origin, under.origin(field))
+            if field in self.numbers:
+                numbers[field] = np.where(mine, self.numbers[field], under.number(field))
+            else:
+                top, rest = self.words[field], under.word(field)
+                codes = np.where(mine, top.codes + len(rest.words), rest.codes)
+                words[field] = Words(codes, rest.words + top.words)
+        return Fields(self.size, words, numbers, origins)
+
+
+class FieldReader:
+    """Finds a layer's columns once, then reads them from each batch."""
+
+    def __init__(
+        self,
+        layer: Layer,
+        origin: Origin,
+        vocabulary: Vocabulary,
+        area_unit: str | None,
+        skip: Collection[str] = (),
+    ) -> None:
+        self.layer, self.origin, self.vocabulary = layer, origin, vocabulary
+        found = {f: layer.column(f) for f in (*WORD_FIELDS, *NUMBER_FIELDS) if f not in skip}
+        self.columns = {field: column for field, column in found.items() if column}
+        area = self.columns.get("floor_area_m2")
+        self.area_unit = area_unit or (layer.area_unit(area) if area else None)
+
+    def read(self, batch: Batch, counts: Counts) -> Fields:
+        """Cells that cannot be read are added to ``counts``."""
+        words, numbers = {}, {}
+        origins: dict[str, Ints] = {}
+        for field, column in self.columns.items():
+            if field in WORD_FIELDS:
+                read = Words.of(batch.table[column])
+                words[field] = read.without(
+                    [self.vocabulary.is_empty(field, w) for w in read.words]
+                )
+                given = words[field].codes >= 0
+            else:
+                numbers[field] = self._numbers(batch, field, counts)
+                given = ~np.isnan(numbers[field])
+            origins[field] = given * np.int8(self.origin)
+        return Fields(batch.table.num_rows, words, numbers, origins)
+
+    def _numbers(self, batch: Batch, field: str, counts: Counts) -> Floats:
+        column = self.columns[field]
+        read = self.layer.numbers(batch, column, field if field in _PLAUSIBLE else "number")  # type: ignore[arg-type]
+        values, bad = read.values, read.bad
+        if field in _PLAUSIBLE:
+            least, most = _PLAUSIBLE[field]
+            bad = bad | ((values > 0) & (values < least)) | (values > most)
+            values = np.where(values == 0, np.nan, values)
+        if field == "floor_area_m2" and self.area_unit == "ft2":
+            values = values * M2_PER_FT2
+        if bad.any():
+            cells = Words.of(batch.table[column].filter(pa.array(bad)))
+            count_codes(counts, ("unreadable", self.layer.name, column), cells.codes, cells.words)
+            values = np.where(bad, np.inf, values)
+        return values

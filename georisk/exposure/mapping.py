@@ -1,0 +1,34 @@
+"""Read a user's mapping table into rows for the vocabulary."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from georisk.errors import InputError, listing
+from georisk.exposure.cells import amounts, texts
+from georisk.exposure.vocabulary import COLUMNS
+from georisk.inputs.layer import Batch, Layer
+
+_NUMERIC = COLUMNS[5:]
+
+
+def mapping_rows(layer: Layer) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each row as text under the vocabulary's column names, with its place for messages."""
+    names = {field: layer.column(field) for field in COLUMNS}
+    if not names["word"] or not any(names[field] for field in COLUMNS[1:4]):
+        raise InputError(
+            f"{layer.name}: a mapping table needs the column 'word' and one of 'type', "
+            f"'design_level' or 'occupancy'. It has: {listing(layer.schema.names)}."
+        )
+    batch = layer.read()
+    cells = {field: _cells(layer, batch, field, name) for field, name in names.items()}
+    for index in range(layer.rows):
+        if cells["word"][index]:
+            where = f"{layer.name}, row {layer.row_label(index)}"
+            yield where, {field: column[index] for field, column in cells.items()}
+
+
+def _cells(layer: Layer, batch: Batch, field: str, column: str | None) -> list[str]:
+    if column is None or field not in _NUMERIC:
+        return texts(batch, column)
+    return ["" if np.isnan(n) else str(n) for n in amounts(layer, batch, column).tolist()]

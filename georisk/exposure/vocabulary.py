@@ -1,0 +1,193 @@
+"""What the words in users' files mean: types, design levels and uses."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+
+from georisk.errors import InputError, did_you_mean
+from georisk.inputs.words import normal_word
+from georisk.loss.occupancy import occupancies
+from georisk.parameters import parameter_rows
+from georisk.study.values import is_whole
+from georisk.vulnerability.hazus import DESIGN_LEVELS, building_types
+
+COLUMNS = (
+    *("word", "type", "design_level", "occupancy", "engineered", "share"),
+    *("min_storeys", "max_storeys", "min_area_m2", "max_area_m2"),
+)
+_EMPTY = "unknown"
+_ANSWERS = {"yes": True, "ya": True, "true": True, "1": True}
+_ANSWERS |= {"no": False, "tidak": False, "false": False, "0": False}
+
+
+@dataclass(frozen=True, order=True)
+class Kind:
+    """A Hazus type, a Hazus family or a local typology, with the level it has by default.
+
+    A ``firm`` level was chosen for this kind, and so wins over the study's default level.
+    The year rule applies to ``engineered`` kinds only.
+    """
+
+    type: str
+    level: str
+    firm: bool = False
+    engineered: bool = True
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One meaning of a word. Storey limits are inclusive; ``min_area_m2`` is exclusive."""
+
+    kind: Kind
+    share: float = 1.0
+    min_storeys: float = 0
+    max_storeys: float = math.inf
+    min_area_m2: float = -math.inf
+    max_area_m2: float = math.inf
+
+    def fits(self, storeys: int, area_m2: float) -> bool:
+        return (
+            self.min_storeys <= storeys <= self.max_storeys
+            and self.min_area_m2 < area_m2 <= self.max_area_m2
+        )
+
+
+@cache
+def _hazus_names() -> dict[str, str]:
+    return {name.lower(): name for t in building_types().values() for name in (t.name, t.family)}
+
+
+def _squeezed(word: str) -> str:
+    return normal_word(word).replace(" ", "")
+
+
+class Vocabulary:
+    """The built-in words and the names of local typologies; ``extend`` adds a user's."""
+
+    def __init__(self, local_names: Iterable[str] = ()) -> None:
+        self._types: dict[str, tuple[Entry, ...]] = {}
+        self._uses = {name.lower(): name for name in occupancies()}
+        self._levels = {normal_word(level): level for level in DESIGN_LEVELS}
+        self._empty: dict[str, set[str]] = defaultdict(set)
+        self._local: dict[str, str] = {}
+        self._mapped: set[str] = set()
+        rows = parameter_rows("georisk.exposure", "vocabulary.csv")
+        self.extend((("the built-in vocabulary", row) for row in rows), firm=False)
+        for name in local_names:
+            self._local |= {name: name, normal_word(name): self._local.get(normal_word(name), name)}
+
+    def extend(self, rows: Iterable[tuple[str, Mapping[str, str]]], firm: bool = True) -> None:
+        """Add rows, each with its place for messages. A word given here loses its old meaning."""
+        types: dict[str, list[Entry]] = defaultdict(list)
+        places = {}
+        for where, row in rows:
+            for word in map(normal_word, row["word"].split("|")):
+                try:
+                    entry = self._add(word, row, firm)
+                except InputError as error:
+                    raise InputError(f"{where}: {error}") from None
+                if entry and entry not in types[word]:
+                    types[word].append(entry)
+                    places[word] = where
+        for word, entries in types.items():
+            _check_shares(word, entries, places[word])
+            self._types[word] = tuple(entries)
+        if firm:
+            self._mapped.update(types)
+
+    def _add(self, word: str, row: Mapping[str, str], firm: bool) -> Entry | None:
+        use, name, level = row["occupancy"], row["type"], row["design_level"]
+        for field, meaning in (("occupancy", use), ("type", name)):
+            if meaning.lower() == _EMPTY:
+                self._empty[field].add(word)
+            elif meaning:
+                self._empty[field].discard(word)
+        if use and use.lower() != _EMPTY:
+            self._uses[word] = self.required_use(use)
+        if level and not name:
+            self._levels[word] = self.required_level(level)
+        if not name or name.lower() == _EMPTY:
+            return None
+        limits = {key: float(row[key]) for key in COLUMNS[5:] if row[key]}
+        return Entry(self._row_kind(row, firm), **limits)
+
+    def _row_kind(self, row: Mapping[str, str], firm: bool) -> Kind:
+        kind = self._named(row["type"])
+        if kind is None:
+            known = [*_hazus_names().values(), *self._local.values()]
+            raise InputError(
+                f"'{row['type']}' is neither a Hazus type nor one of [model] typologies. "
+                + did_you_mean(row["type"], known)
+            )
+        if row["design_level"]:
+            kind = Kind(kind.type, self.required_level(row["design_level"]), firm, False)
+        if row["engineered"]:
+            if row["engineered"].lower() not in _ANSWERS:
+                raise InputError(f"engineered is '{row['engineered']}'. Write yes or no.")
+            kind = replace(kind, engineered=_ANSWERS[row["engineered"].lower()])
+        return kind
+
+    def _named(self, word: str) -> Kind | None:
+        """A local typology, or a Hazus type or family with an optional level: ``C1L high``."""
+        local = self._local.get(word) or self._local.get(normal_word(word))
+        if local:
+            return Kind(local, "")
+        if name := _hazus_names().get(_squeezed(word)):
+            family = building_types()[name].family if name in building_types() else name
+            default = self._types.get(family.lower())
+            return replace(default[0].kind, type=name) if default else Kind(name, "")
+        first, _, rest = normal_word(word).partition(" ")
+        if first in _hazus_names() and (level := self.level(rest)):
+            return Kind(_hazus_names()[first], level, firm=True, engineered=False)
+        return None
+
+    def entries(self, word: str) -> tuple[Entry, ...]:
+        """The meanings of a type word: the user's mapping, else a typology, else built in."""
+        key = normal_word(word)
+        if key in self._mapped or (key in self._types and key not in self._local):
+            return self._types[key]
+        kind = self._named(word)
+        return (Entry(kind),) if kind else ()
+
+    def is_local(self, name: str) -> bool:
+        return name in self._local
+
+    def is_empty(self, field: str, word: str) -> bool:
+        return normal_word(word) in self._empty[field]
+
+    def use(self, word: str) -> str | None:
+        return self._uses.get(normal_word(word)) or self._uses.get(_squeezed(word))
+
+    def level(self, word: str) -> str | None:
+        return self._levels.get(normal_word(word))
+
+    def required_use(self, word: str) -> str:
+        if use := self.use(word):
+            return use
+        raise InputError(f"'{word}' is not an occupancy. {did_you_mean(word, occupancies())}")
+
+    def required_level(self, word: str) -> str:
+        if level := self.level(word):
+            return level
+        raise InputError(f"'{word}' is not a design level. {did_you_mean(word, DESIGN_LEVELS)}")
+
+    @property
+    def area_limits_m2(self) -> list[float]:
+        """The floor areas at which some word changes its meaning."""
+        entries = [entry for listed in self._types.values() for entry in listed]
+        limits = {limit for entry in entries for limit in (entry.min_area_m2, entry.max_area_m2)}
+        return sorted(filter(math.isfinite, limits))
+
+
+def _check_shares(word: str, entries: list[Entry], where: str) -> None:
+    """Rows that can apply to one building must split it between them, not each claim it."""
+    for entry in entries:
+        storeys, area_m2 = int(max(entry.min_storeys, 1)), max(entry.min_area_m2, 0) + 1e-6
+        total = sum(other.share for other in entries if other.fits(storeys, area_m2))
+        if not is_whole(total):
+            raise InputError(
+                f"{where}: the rows for '{word}' have shares that add up to {total:g}. Keep one "
+                "row, split them by storeys, or give shares that add up to 1."
+            )

@@ -1,0 +1,81 @@
+"""The sections that say what stands where."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator
+
+from georisk.errors import did_you_mean
+from georisk.inputs.source import Source
+from georisk.settings import AnyCase, Section
+from georisk.study.values import Amount, ByOccupancy, Mixture, OneOrMore
+
+_PLACE = ("id", "lon", "lat", "wkt")
+_DESCRIPTION = ("type", "design_level", "occupancy", "storeys", "year", "cost_per_m2", "sd_mm")
+_AMOUNTS = ("floor_area_m2", "value", "count", "occupants")
+
+
+class _Fielded(Source):
+    FIELDS: ClassVar[tuple[str, ...]] = (*_PLACE, *_DESCRIPTION, *_AMOUNTS, "parcel_id")
+
+    @field_validator("columns")
+    @classmethod
+    def _known_fields(cls, columns: dict[str, str]) -> dict[str, str]:
+        for field in columns:
+            if field not in cls.FIELDS:
+                raise ValueError(
+                    f"'{field}' is not a field; write ours = \"theirs\". "
+                    + did_you_mean(field, cls.FIELDS)
+                )
+        return columns
+
+
+class Described(_Fielded):
+    """A layer whose rows describe buildings."""
+
+    area_unit: Annotated[Literal["m2", "ft2"], AnyCase] | None = None
+
+
+class Defaults(Section):
+    """For empty cells and absent columns. Amounts here are for one building."""
+
+    type: Mixture | None = None
+    design_level: str | None = None
+    occupancy: str | None = None
+    storeys: PositiveInt | None = None
+    year: PositiveInt | None = None
+    count: Amount = 1
+    floor_area_m2: ByOccupancy | None = None
+    cost_per_m2: ByOccupancy | None = None
+    value: ByOccupancy | None = None
+    occupants: ByOccupancy | None = None
+    occupants_per_m2: ByOccupancy | None = None
+
+
+class Buildings(Described):
+    FIELDS: ClassVar[tuple[str, ...]] = (*_Fielded.FIELDS, "site_class", "vs30")
+
+    defaults: Defaults = Field(default_factory=Defaults)
+    max_footprint_m2: PositiveFloat = 20_000
+    leave_out: Annotated[
+        list[Annotated[Literal["duplicate", "implausible_area"], AnyCase]], OneOrMore
+    ] = []
+
+
+class Survey(Described):
+    join: Annotated[Literal["auto", "id", "parcel", "position"], AnyCase] = "auto"
+    max_distance_m: Amount = 15
+    prior_weight: Amount = 5
+
+
+class Parcels(Described):
+    built_share: Annotated[float, Field(gt=0, le=1)] | None = None
+
+
+class Districts(_Fielded):
+    FIELDS: ClassVar[tuple[str, ...]] = ("wkt", "population")
+
+    levels: Annotated[list[str], OneOrMore] = []
+
+
+class Shares(_Fielded):
+    FIELDS: ClassVar[tuple[str, ...]] = ("district", "type", "design_level", "share")

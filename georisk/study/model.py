@@ -1,0 +1,91 @@
+"""The sections that choose methods and rates."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
+
+from georisk.settings import AnyCase, FilePath, Section
+from georisk.study.values import Amount, ByOccupancy, OneOrMore
+
+_Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class YearRule(Section):
+    """The first year of each design level, after Milyardi et al. (2025). Earlier is pre-code."""
+
+    low: int = 1970
+    moderate: int = 1991
+    high: int = 2012
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if any(a > b for a, b in pairwise((self.low, self.moderate, self.high))):
+            raise ValueError("the years must rise from low to high")
+        return self
+
+
+def _switch(value: Any) -> Any:
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
+class Model(Section):
+    edition: Annotated[Literal["6.1", "2.1"], BeforeValidator(str)] = "6.1"
+    damping: Annotated[Literal["hazus", "none"], AnyCase] = "hazus"
+    blend_pga: bool = True
+    complete_is_total_loss: bool = True
+    year_rule: Annotated[YearRule | None, BeforeValidator(_switch)] = Field(
+        default_factory=YearRule
+    )
+    typologies: Annotated[list[FilePath], OneOrMore] = []
+    mapping: Annotated[list[FilePath], OneOrMore] = []
+
+
+class StateShares(Section):
+    slight: _Share = 0
+    moderate: _Share = 0
+    extensive: _Share = 0
+    complete: _Share = 1
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        return self.slight, self.moderate, self.extensive, self.complete
+
+
+class People(Section):
+    """The displacement weights default to those of Hazus."""
+
+    time: Annotated[Literal["indoors", "night", "day", "commute"], AnyCase] | None = None
+    displaced_from_houses: StateShares = Field(default_factory=StateShares)
+    displaced_from_flats: StateShares = Field(default_factory=lambda: StateShares(extensive=0.9))
+
+
+class Rates(Section):
+    us_table: bool = False
+    per_usd: PositiveFloat | None = None
+    inventory_per_m2: ByOccupancy | None = None
+    disruption_per_m2: ByOccupancy | None = None
+    rent_per_m2_day: ByOccupancy | None = None
+    income_per_m2_day: ByOccupancy | None = None
+    wage_per_m2_day: ByOccupancy | None = None
+    owner_share: ByOccupancy | None = None
+    income_recapture: ByOccupancy | None = None
+    wage_recapture: ByOccupancy | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.per_usd and not self.us_table:
+            raise ValueError("per_usd converts the US table. Add us_table = true, or remove it")
+        for key in ("owner_share", "income_recapture", "wage_recapture"):
+            share = getattr(self, key) or 0
+            if max(share.values() if isinstance(share, dict) else [share]) > 1:
+                raise ValueError(f"{key} is a share. Give it between 0 and 1")
+        return self
+
+
+class Grants(Section):
+    """The grant for one house in each of BNPB's damage grades."""
+
+    ringan: Amount
+    sedang: Amount
+    berat: Amount

@@ -1,0 +1,18 @@
+"""The sections that shape what a run writes."""
+
+from typing import Annotated, Literal
+
+from georisk.settings import AnyCase, FilePath, Section
+from georisk.study.values import OneOrMore
+
+
+class Output(Section):
+    buildings: Annotated[Literal["geopackage", "geoparquet"], AnyCase] = "geopackage"
+
+
+class Map(Section):
+    buildings: bool = True
+
+
+class Facilities(Section):
+    path: Annotated[list[FilePath], OneOrMore]

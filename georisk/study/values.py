@@ -1,0 +1,61 @@
+"""Kinds of value that several sections share."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, NonNegativeFloat
+
+from georisk.errors import did_you_mean
+from georisk.inputs.values import as_numbers
+from georisk.loss.occupancy import in_group, occupancies
+
+
+def _number(value: Any) -> float:
+    """A number that is not negative; text is read as a spreadsheet cell would be."""
+    if isinstance(value, str):
+        import pyarrow as pa
+
+        read = as_numbers(pa.array([value]))
+        value = value if read.bad[0] else float(read.values[0])
+    if isinstance(value, bool) or not isinstance(value, int | float) or not value >= 0:
+        raise ValueError(f"{value!r} must be a number, zero or more")
+    return float(value)
+
+
+def _by_occupancy(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return _number(value)
+    table = {str(key).strip().upper(): _number(number) for key, number in value.items()}
+    for key in table:
+        if key != "DEFAULT" and not any(in_group(name, key) for name in occupancies()):
+            raise ValueError(
+                f"'{key}' is not an occupancy, a group such as RES or COM, or 'default'. "
+                + did_you_mean(key, occupancies())
+            )
+    return table
+
+
+def _mixture(value: Any) -> Any:
+    if isinstance(value, str):
+        return {value: 1.0}
+    if not isinstance(value, dict):
+        raise ValueError('give one type, as "RM1L", or shares, as { RM1L = 0.7, W1 = 0.3 }')
+    shares = {str(word): _number(share) for word, share in value.items()}
+    total = sum(shares.values())
+    if not is_whole(total):
+        raise ValueError(f"the shares add up to {total:g}. Make them add up to 1 or to 100")
+    return {word: share / total for word, share in shares.items() if share > 0}
+
+
+def is_whole(total: float) -> bool:
+    """Whether shares add up to 1 or to 100, give or take rounding."""
+    return abs(total - 1) < 0.0151 or abs(total - 100) < 1.51
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Amount = Annotated[NonNegativeFloat, BeforeValidator(_number)]
+ByOccupancy = Annotated[float | dict[str, float], BeforeValidator(_by_occupancy)]
+Mixture = Annotated[dict[str, float], BeforeValidator(_mixture)]
+OneOrMore = BeforeValidator(_listed)
