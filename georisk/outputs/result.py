@@ -1,0 +1,101 @@
+"""The results of a run, read from its folder."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+import pyproj
+
+from georisk.errors import InputError, did_you_mean
+
+if TYPE_CHECKING:
+    import folium
+
+FORMAT_VERSION = 1
+GEOPACKAGE = "results.gpkg"
+SUMMARY = "summary.json"
+
+
+class Result:
+    """What ``georisk.run`` returns. ``Result(folder)`` opens the results of an earlier run."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        try:
+            self.summary: dict[str, Any] = json.loads((self.folder / SUMMARY).read_bytes())
+            version = self.summary["format_version"]
+            (self.folder / GEOPACKAGE).stat()
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(
+                f"{self.folder} holds no georisk results. Give the --out folder of a run."
+            ) from None
+        if version > FORMAT_VERSION:
+            raise InputError(f"{self.folder} was written by a newer georisk. Upgrade to open it.")
+
+    @cached_property
+    def buildings(self) -> pd.DataFrame:
+        """Every input row; a GeoDataFrame unless the input had no coordinates."""
+        return self.table("buildings")
+
+    @cached_property
+    def districts(self) -> pd.DataFrame:
+        """The finest level of districts."""
+        return self.table("districts")
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that ``table`` takes."""
+        with closing(sqlite3.connect(self._geopackage())) as database:
+            rows = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
+        return [name for (name,) in rows if name != "layer_styles"]
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Any layer or table of the results, such as ``parcels`` or ``typologies``."""
+        if name not in self.tables:
+            raise InputError(f"The results have no '{name}'. {did_you_mean(name, self.tables)}")
+        return pyogrio.read_dataframe(self._geopackage(), layer=name, on_invalid="ignore")
+
+    def map(self) -> "folium.Map":
+        """The map, as a Folium object that a notebook shows."""
+        from georisk.outputs.map import build_map
+
+        return build_map(self)
+
+    def _geopackage(self) -> Path:
+        """Layers are read late, so make sure that they are still this run's."""
+        if Result(self.folder).summary.get("run_id") != self.summary.get("run_id"):
+            raise InputError(
+                f"A later run has replaced the results in {self.folder}. To keep both, give each "
+                "run its own folder."
+            )
+        return self.folder / GEOPACKAGE
+
+
+def buildings_crs(result: Result) -> pyproj.CRS | None:
+    crs = pyogrio.read_info(result.folder / GEOPACKAGE, layer="buildings")["crs"]
+    return pyproj.CRS(crs) if crs else None
+
+
+def building_batches(
+    result: Result, columns: list[str] | None = None, geometry: bool = False
+) -> Iterator[pa.RecordBatch]:
+    """Stream the buildings in input order. Columns that the run did not write are passed over.
+
+    With ``geometry``, a layer that has any gives it as WKB in the column ``geom``.
+    """
+    with pyogrio.open_arrow(
+        result.folder / GEOPACKAGE,
+        layer="buildings",
+        columns=columns,
+        read_geometry=geometry,
+        use_pyarrow=True,
+    ) as (_, reader):
+        yield from reader

@@ -1,0 +1,186 @@
+"""List every assumption that a run made, and every doubt about its inputs."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from georisk.errors import listing
+from georisk.exposure.origin import Origin
+from georisk.messages import Note
+from georisk.pipeline.batch import annual_loss_weights
+from georisk.pipeline.gather import SOURCED, Gathered
+from georisk.pipeline.plan import Plan
+from georisk.pipeline.to_fix import unknown_words
+from georisk.vulnerability.hazus import tabulated_level
+
+_CROWDED_M2_PER_PERSON = 3.0
+_WARNING_FLAGS = ("duplicate", "implausible_area", "storeys_mismatch", "zero_value")
+
+
+def run_notes(plan: Plan, gathered: Gathered) -> list[Note]:
+    makers = (_method, _columns, _words, _sources, _flags, _joins, _money, _people, _annual)
+    return [*plan.notes, *(note for make in makers for note in make(plan, gathered))]
+
+
+def with_counts(words: Mapping[str, int], limit: int) -> str:
+    return listing((f"'{word}' ({rows})" for word, rows in words.items()), limit)
+
+
+def _method(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    model = plan.settings.model
+    yield Note("run.method", {"edition": model.edition})
+    yield Note(f"run.damping_{model.damping}")
+    if model.blend_pga:
+        yield Note("run.blend_pga")
+    yield Note("run.total_loss" if model.complete_is_total_loss else "run.no_total_loss")
+    capped = [
+        f"{name} {level}"
+        for name, level in sorted(gathered.typologies)
+        if name not in plan.library.local and tabulated_level(name, level) != level
+    ]
+    if capped:
+        yield Note("run.level_capped", {"types": ", ".join(capped)})
+    if rows := gathered.counts["no_damage_states",]:
+        yield Note("run.no_damage_states", {"rows": rows}, warning=True)
+
+
+def _columns(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    readers = [plan.reader, *(join.reader for join in (plan.survey, plan.parcels) if join)]
+    for reader in readers:
+        file = reader.layer.name
+        if pairs := [f"{field} = '{column}'" for field, column in reader.columns.items()]:
+            yield Note("run.columns", {"file": file, "columns": ", ".join(pairs)})
+        if "floor_area_m2" in reader.columns and reader.area_unit != "m2":
+            values = {"file": file, "column": reader.columns["floor_area_m2"]}
+            yield Note("run.area_ft2" if reader.area_unit else "run.area_m2", values)
+    if plan.stand_in == Origin.PARCEL:
+        yield Note("run.parcels_stand_in")
+
+
+def _words(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    for field, words in unknown_words(gathered).items():
+        values = {"rows": sum(words.values()), "words": with_counts(words, 100)}
+        defaulted = field == "occupancy" and plan.settings.buildings.defaults.occupancy
+        yield Note(f"run.unknown_{field}{'_default' if defaulted else ''}", values, warning=True)
+    for _, file, column in sorted({key[:3] for key in gathered.counts if key[0] == "unreadable"}):
+        cells = with_counts(gathered.counted("unreadable", file, column), 8)
+        yield Note("run.unreadable", {"file": file, "column": column, "cells": cells}, warning=True)
+
+
+def _sources(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    """One note for each way in which a gap was filled."""
+    settings = plan.settings
+    defaults = settings.buildings.defaults.model_dump()
+    for field in SOURCED:
+        if rows := gathered.counted("source", field).get("default"):
+            values = {"rows": rows, "field": field, "default": _as_written(defaults[field])}
+            yield Note("run.default", values)
+    rule = settings.model.year_rule
+    details: dict[tuple[str, str], Mapping[str, object]] = {
+        ("type", "survey_mixture"): {"weight": settings.survey and settings.survey.prior_weight},
+        ("type", "district_shares"): {},
+        ("design_level", "year_rule"): {key: str(year) for key, year in rule or ()},
+        ("design_level", "vocabulary"): {},
+        ("occupancy", "assumed"): {},
+        ("floor_area_m2", "footprint"): {},
+        ("value", "cost_per_m2"): {},
+        ("value", "parcel"): {},
+        ("occupants", "population"): {},
+        ("occupants", "density"): {},
+    }
+    for (field, origin), more in details.items():
+        if rows := gathered.counted("source", field).get(origin):
+            yield Note(f"run.{field}_from_{origin}", {"rows": rows, **more})
+
+
+def _as_written(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_as_written(item)}" for key, item in value.items())
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _flags(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    total = np.nansum(next(iter(gathered.districts.values())).columns["value"])
+    for flag, rows in gathered.counted("flag").items():
+        if flag not in ("unknown_use", "unreadable_cell"):  # the words themselves are listed
+            values = {"rows": rows, "limit": plan.settings.buildings.max_footprint_m2}
+            yield Note(f"run.flag_{flag}", values, warning=flag in _WARNING_FLAGS)
+    for flag in ("duplicate", "implausible_area"):
+        if total and (share := float(gathered.flagged_value[flag] / total)) >= 0.01:
+            yield Note("run.flagged_value", {"flag": flag, "percent": 100 * share}, warning=True)
+
+
+def _joins(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    if matches := plan.joins.matches:
+        yield from matches.notes
+        counted = matches.summary
+        yield Note("run.survey_join", counted)
+        if counted["matched"] < counted["rows"]:
+            yield Note("run.survey_problems", counted, warning=True)
+    outside = next(iter(gathered.districts.values())).columns["buildings"][-1]
+    if plan.settings.districts and outside > 0:
+        yield Note("run.outside_districts", {"buildings": round(outside)}, warning=True)
+    if plan.parcels:
+        buildings = gathered.parcels.columns["buildings"]
+        if buildings[-1] > 0:
+            yield Note("run.outside_parcels", {"buildings": round(buildings[-1])})
+        valued = plan.parcels.amounts.get("value", np.zeros(len(buildings) - 1)) > 0
+        if vacant := int(np.count_nonzero(valued & ~(buildings[:-1] > 0))):
+            yield Note("run.vacant_parcels", {"parcels": vacant}, warning=True)
+
+
+def _missing(gathered: Gathered, field: str) -> tuple[int, bool]:
+    """How many assessed rows lack a field, and whether that is all of them."""
+    sources = gathered.counted("source", field)
+    return sources.get("unknown", 0), set(sources) == {"unknown"}
+
+
+def _money(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    rows, every = _missing(gathered, "value")
+    priced = plan.settings.buildings.defaults.cost_per_m2 is not None
+    if rows:
+        key = "run.no_value" if every and not priced else "run.some_without_value"
+        yield Note(key, {"rows": rows}, warning=True)
+    if not every:
+        yield Note("run.contents")
+    rows, every = _missing(gathered, "floor_area_m2")
+    yield Note("run.no_floor_area", {"rows": rows}) if rows else Note("run.debris")
+    if rates := plan.settings.rates:
+        yield Note(
+            "run.us_rates" if rates.us_table else "run.own_rates", {"rate": rates.per_usd or 1}
+        )
+    else:
+        yield Note("run.no_rates")
+    yield Note("run.grades")
+    if grants := plan.rules.grants:
+        yield Note("run.grants", dict(zip(("ringan", "sedang", "berat"), grants, strict=False)))
+
+
+def _people(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    rows, every = _missing(gathered, "occupants")
+    if every:
+        yield Note("run.no_people")
+        return
+    yield Note(f"run.time_{plan.rules.time}")
+    weights = ["/".join(f"{share:g}" for share in shares) for shares in plan.rules.uninhabitable]
+    yield Note("run.displaced", dict(zip(("houses", "flats"), weights, strict=True)))
+    if rows:
+        yield Note("run.some_without_people", {"rows": rows}, warning=True)
+    floors, residents = plan.joins.home_floors, plan.joins.residents
+    if floors and residents is not None:
+        measured = (floors.typical_m2 != 1) | (floors.total_m2 == 0)
+        crowded = measured & (floors.total_m2 < _CROWDED_M2_PER_PERSON * residents)
+        if names := [plan.districts.levels[-1].paths[d][-1] for d in np.flatnonzero(crowded)]:
+            yield Note("run.crowded", {"districts": listing(names, 5)}, warning=True)
+
+
+def _annual(plan: Plan, gathered: Gathered) -> Iterator[Note]:
+    if len(plan.hazards) > 1:
+        yield Note("run.main_hazard", {"name": next(iter(plan.hazards.values())).name})
+    periods = [plan.hazards[key].return_period or 0 for key in annual_loss_weights(plan)]
+    if periods:
+        yield Note("run.annual_loss", {"shortest": min(periods), "longest": max(periods)})
+    for key, hazard in list(plan.hazards.items())[1:]:
+        if gathered.counted("status", key) != gathered.counted("status", next(iter(plan.hazards))):
+            rows = gathered.counted("status", key).get("ok", 0)
+            yield Note("run.other_coverage", {"name": hazard.name, "rows": rows}, warning=True)

@@ -1,0 +1,35 @@
+"""Write everything that follows the buildings layer."""
+
+import json
+from pathlib import Path
+
+from georisk.outputs.geopackage import write_frame
+from georisk.outputs.result import GEOPACKAGE, SUMMARY
+from georisk.outputs.sheets import write_csv
+from georisk.pipeline import tables
+from georisk.pipeline.analysis import Findings
+from georisk.pipeline.plan import Plan
+from georisk.pipeline.provenance import provenance
+
+RUN_FILES = (
+    *(GEOPACKAGE, SUMMARY, "map.html", "report.html", "results.xlsx"),
+    *("districts.csv", "survey_problems.csv", "unknown_words.csv", "retrofit.csv"),
+)
+
+
+def write_data(plan: Plan, findings: Findings, folder: Path) -> None:
+    """The GeoPackage's other layers, the CSV files and the summary: all that a Result reads."""
+    layers = {
+        tables.layer_name(plan, level): tables.district_layer(plan, level, results)
+        for level, results in zip(plan.districts.levels, findings.districts, strict=True)
+    }
+    for name, frame in (layers | findings.tables).items():
+        write_frame(folder / GEOPACKAGE, name, frame)
+    for name, frame in {"districts": layers["districts"], **findings.sheets}.items():
+        write_csv(folder / f"{name}.csv", frame)
+    summary = json.dumps(findings.summary | provenance(plan), indent=2, allow_nan=False)
+    (folder / SUMMARY).write_text(summary, encoding="utf-8")
+
+
+def write_presentation(folder: Path, pages: bool) -> None:
+    """What is drawn from the data: the styles and, with ``pages``, the map, report and workbook."""

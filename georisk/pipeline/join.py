@@ -1,0 +1,75 @@
+"""Run the passes that come before the assessment, and check that the layers meet."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from georisk.errors import InputError
+from georisk.exposure.matching import match
+from georisk.exposure.survey import Link, Survey
+from georisk.pipeline.executor import Executor
+from georisk.pipeline.overlap import no_overlap, overlaps
+from georisk.pipeline.places import Located, duplicate_rows, locate_part
+from georisk.pipeline.plan import Joins, Plan
+from georisk.pipeline.tally import joined, needs_tally, tally_part
+
+
+def join(plan: Plan, executor: Executor) -> tuple[Plan, list[InputError]]:
+    """The plan with its joins, and an error for each layer that misses the buildings."""
+    located = list(executor.map("Locating buildings", locate_part, plan))
+    corners = np.array([corner for part in located for corner in part.corners])
+    matches = None
+    if plan.survey:
+        pairs = [pairs for part in located for pairs in part.survey_pairs]
+        matches = match(plan.survey, pd.concat(pairs, ignore_index=True))
+    joins = Joins(
+        frozenset().union(*(part.wkb_types for part in located)),
+        (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()) if corners.size else None,
+        duplicate_rows(plan),
+        matches,
+    )
+    plan = replace(plan, joins=joins)
+    tallies = executor.map("Joining layers", tally_part, plan) if needs_tally(plan) else []
+    return replace(plan, joins=joined(plan, tallies)), _misses(plan, located)
+
+
+def _misses(plan: Plan, located: list[Located]) -> list[InputError]:
+    name, bounds = plan.buildings.name, plan.joins.bounds
+    if plan.buildings.has_geometry and bounds is None:
+        return [InputError(f"{name}: no row has usable coordinates. Check the file and its crs.")]
+    errors = []
+
+    def missed(finding: str, other_name: str, other: tuple[float, ...] | None) -> None:
+        errors.append(no_overlap(finding, name, bounds, other_name, other))
+
+    for hazard in plan.hazards.values():
+        if bounds and hazard.bounds and not overlaps(bounds, hazard.bounds):
+            missed(
+                f"The buildings and the hazard '{hazard.name}' do not overlap.",
+                "hazard",
+                hazard.bounds,
+            )
+    if plan.districts.index and not any(part.in_districts for part in located):
+        missed(
+            "The buildings and the districts do not overlap.",
+            "districts",
+            plan.districts.index.bounds,
+        )
+    if plan.parcels and not any(part.on_parcels for part in located):
+        index = plan.parcels.by_place
+        finding = "No building stands on a parcel or names one by parcel_id."
+        missed(finding, plan.parcels.layer.name, index.bounds if index else None)
+    if plan.survey and plan.joins.matches and not plan.joins.matches.building.size:
+        errors.append(_survey_miss(plan, plan.survey))
+    return errors
+
+
+def _survey_miss(plan: Plan, survey: Survey) -> InputError:
+    finding = f"{survey.layer.name}: no survey row matches a building."
+    if Link.POSITION not in survey.links or survey.sites is None:
+        return InputError(f"{finding} Check that both files use the same ids, and which columns.")
+    finding += f" None lies within max_distance_m = {survey.section.max_distance_m:g} of one."
+    lon, lat = (values[~np.isnan(values)] for values in (survey.sites.lon, survey.sites.lat))
+    box = (lon.min(), lat.min(), lon.max(), lat.max()) if lon.size else None
+    return no_overlap(finding, survey.layer.name, box, plan.buildings.name, plan.joins.bounds)

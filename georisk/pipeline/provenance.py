@@ -1,0 +1,50 @@
+"""What is needed to repeat a run: versions, settings and input checksums."""
+
+import hashlib
+import platform
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pyogrio
+
+from georisk import __version__
+from georisk.inputs.source import is_frame
+from georisk.pipeline.plan import Plan
+
+_LIBRARIES = ("numpy", "scipy", "shapely", "pyproj", "rasterio", "pyogrio", "pyarrow", "pandas")
+
+
+def provenance(plan: Plan) -> dict[str, Any]:
+    versions = {"georisk": __version__, "python": platform.python_version()}
+    versions |= {name: metadata.version(name) for name in _LIBRARIES}
+    files = [
+        file
+        for path in plan.files
+        for file in ([path] if path.is_file() else sorted(path.rglob("*")))
+    ]
+    return {
+        "versions": versions | {"gdal": pyogrio.__gdal_version_string__},
+        "settings": _plain(plan.settings.model_dump(by_alias=True, warnings=False)),
+        "inputs": [
+            {"path": file.as_posix(), "bytes": file.stat().st_size, "sha256": checksum(file)}
+            for file in files
+            if file.is_file()
+        ],
+    }
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    """Settings as JSON values."""
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if is_frame(value):
+        return f"(a data frame of {len(value)} rows)"
+    return value.as_posix() if isinstance(value, Path) else value
