@@ -6,9 +6,12 @@ import numpy as np
 import pyproj
 
 from georisk.arrays import Floats
+from georisk.errors import InputError
 
 WGS84 = pyproj.CRS.from_epsg(4326)
 ELLIPSOID = pyproj.Geod(ellps="WGS84")
+# No map is this many metres or feet wide, yet PROJ would wind such a number round the globe.
+_FARTHEST = 1e9
 
 
 def transform(
@@ -32,6 +35,7 @@ def to_lon_lat(x: Floats, y: Floats, crs: pyproj.CRS) -> tuple[Floats, Floats]:
     """WGS84 degrees with longitude in -180 to 180, and NaN for points off the globe."""
     lon, lat = transform(x, y, crs, WGS84)
     on_globe = (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
+    on_globe &= (np.abs(x) < _FARTHEST) & (np.abs(y) < _FARTHEST)
     lon = np.where(lon > 180, lon - 360, lon)
     return np.where(on_globe, lon, np.nan), np.where(on_globe, lat, np.nan)
 
@@ -56,4 +60,11 @@ def _transformer(source: str, target: str) -> pyproj.Transformer | None:
     pyproj.network.set_network_enabled(False)
     if pyproj.CRS(source).equals(target, ignore_axis_order=True):
         return None
-    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f"Coordinates in '{pyproj.CRS(source).name}' cannot be converted to "
+            f"'{pyproj.CRS(target).name}': one of them is not tied to the Earth. "
+            'Give that layer its real system in the study file, such as crs = "EPSG:32748".'
+        ) from None

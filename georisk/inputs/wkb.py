@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyogrio.errors
 import pyogrio.raw
 import shapely
 
@@ -107,7 +108,9 @@ def decode(wkb: pa.LargeBinaryArray) -> Objects:
         try:
             shapes = shapely.from_wkb(blobs, on_invalid="fix")
         except NotImplementedError:
-            shapes = shapely.from_wkb(_without_curves(blobs), on_invalid="fix")
+            curved = np.array([_has_curves(blob) for blob in blobs])
+            blobs[curved] = _straightened(blobs[curved])
+            shapes = shapely.from_wkb(blobs, on_invalid="fix")
     deep = shapely.get_coordinate_dimension(shapes) > 2
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     shapes[owners[~np.isfinite(xy).all(axis=1)]] = None
@@ -115,14 +118,17 @@ def decode(wkb: pa.LargeBinaryArray) -> Objects:
     return shapes
 
 
-def _without_curves(blobs: Objects) -> Objects:
+def _straightened(curves: Objects) -> Objects:
     """ArcGIS and CAD exports use curved types, which shapely refuses and GDAL straightens."""
-    curved = np.array([_has_curves(blob) for blob in blobs])
-    file, blobs = io.BytesIO(), blobs.copy()
-    with warnings.catch_warnings(action="ignore"):
-        pyogrio.raw.write(file, blobs[curved], [], [], driver="GPKG", geometry_type="Unknown")
-        blobs[curved] = pyogrio.raw.read(file, force_2d=True)[2]
-    return blobs
+    file = io.BytesIO()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            pyogrio.raw.write(file, curves, [], [], driver="GPKG", geometry_type="Unknown")
+            return pyogrio.raw.read(file, force_2d=True)[2]
+    except pyogrio.errors.DataLayerError:
+        if len(curves) == 1:
+            return np.array([None])
+        return np.concatenate([_straightened(half) for half in np.array_split(curves, 2)])
 
 
 def _has_curves(blob: bytes | None) -> bool:
@@ -154,7 +160,8 @@ def _plain_layout(data: pa.Buffer, starts: Ints, ends: Ints) -> tuple[Ints, Ints
     sizes, first = read("<u4", body + 9).astype(np.int64), body + 13
     polygon = (kind(body) == _POLYGON) & (read("<u4", body + 5) == 1)
     polygon &= (sizes >= 4) & (ends == first + _VERTEX_BYTES * sizes)
-    polygon &= read("<c16", first) == read("<c16", np.maximum(ends - _VERTEX_BYTES, 0))
+    with np.errstate(invalid="ignore"):
+        polygon &= read("<c16", first) == read("<c16", np.maximum(ends - _VERTEX_BYTES, 0))
     return np.where(point, starts + 5, first), np.where(polygon, sizes, point)
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pyproj
 import pytest
 
-from georisk.inputs.crs import WGS84, metres_per_degree, transform
+from georisk.errors import InputError
+from georisk.inputs.crs import WGS84, metres_per_degree, to_lon_lat, transform
 
 
 @pytest.mark.parametrize("count", [0, 1, 3])
@@ -30,3 +31,13 @@ def test_length_of_a_degree():
     east_m, north_m = metres_per_degree(np.array([0.0, 45.0, -60.0]))
     np.testing.assert_allclose(east_m, [111_320, 78_847, 55_800], atol=1)
     np.testing.assert_allclose(north_m, [110_574, 111_132, 111_412], atol=1)
+
+
+def test_absurd_northing_is_off_the_globe():
+    assert np.isnan(to_lon_lat(np.array([5e5]), np.array([9.2e12]), pyproj.CRS(32748))).all()
+
+
+def test_a_drawing_grid_is_refused_by_name():
+    local = pyproj.CRS('LOCAL_CS["Site grid",UNIT["metre",1]]')
+    with pytest.raises(InputError, match="Site grid.*crs ="):
+        transform(np.zeros(2), np.zeros(2), local, WGS84)

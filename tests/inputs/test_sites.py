@@ -1,5 +1,6 @@
 import numpy as np
 import pyarrow as pa
+import pyogrio
 import pytest
 import shapely
 from pyproj import CRS, Geod, Transformer
@@ -195,3 +196,11 @@ def test_both_paths_give_the_same_sites():
             np.testing.assert_allclose(values, other, rtol=1e-6, err_msg=name)
         else:
             np.testing.assert_array_equal(values, other, err_msg=name)
+
+
+def test_real_footprints(shared):
+    meta, table = pyogrio.read_arrow(shared / "real/bandung_lembang/lembang_osm_20121003.sqlite")
+    sites = locate(table[meta["geometry_name"]], CRS(meta["crs"]))
+    assert not sites.status.any()
+    assert len(sites.key) - len(set(sites.key)) == 50
+    assert np.median(sites.area_m2) == pytest.approx(291, abs=1)

@@ -82,5 +82,5 @@ def test_arcs_become_straight_lines():
     arcs = np.array([[-10, 0], [0, 10], [10, 0], [0, -10], [-10, 0]], "<f8")
     circle = struct.pack("<BII", 1, 10, 1) + struct.pack("<BII", 1, 8, 5) + arcs.tobytes()
     multisurface = struct.pack("<BII", 1, 12, 1) + polygon_bytes(SQUARE)
-    found = decode(binary(pa.array([circle, None, multisurface, polygon_bytes(FAR)])))
+    found = decode(binary(pa.array([circle, circle[:-5], multisurface, polygon_bytes(FAR)])))
     np.testing.assert_allclose(shapely.area(found), [100 * np.pi, np.nan, 16, 2], rtol=2e-3)
