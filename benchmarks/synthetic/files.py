@@ -3,6 +3,7 @@
 import io
 import re
 import sqlite3
+import tempfile
 import zipfile
 from collections.abc import Callable
 from contextlib import closing
@@ -13,7 +14,6 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import rasterio
-from rasterio.transform import from_bounds
 
 from georisk.arrays import Floats
 
@@ -24,15 +24,19 @@ _STAMP = "2025-01-01T00:00:00"
 def write_layer(path: Path, frame: gpd.GeoDataFrame) -> None:
     """A GeoPackage of one layer, as small as it can be: no spatial index, and small pages."""
     path.unlink(missing_ok=True)
-    pyogrio.write_dataframe(
-        frame,
-        path,
-        dataset_options={"VERSION": "1.2"},
-        layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": LABEL},
-    )
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        database.execute("UPDATE gpkg_contents SET last_change = ?", [f"{_STAMP}.000Z"])
-        database.executescript("PRAGMA page_size = 1024; VACUUM")
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Path(scratch) / path.name
+        pyogrio.write_dataframe(
+            frame,
+            draft,
+            dataset_options={"VERSION": "1.2"},
+            layer_options={"SPATIAL_INDEX": "NO", "DESCRIPTION": LABEL},
+        )
+        with closing(sqlite3.connect(draft, isolation_level=None)) as database:
+            database.execute("UPDATE gpkg_contents SET last_change = ?", [f"{_STAMP}.000Z"])
+            database.execute("PRAGMA page_size = 1024")
+            # A fresh copy also forgets the count of changes, which varies from run to run.
+            database.execute("VACUUM INTO ?", [str(path)])
 
 
 def write_grid(
@@ -43,7 +47,8 @@ def write_grid(
 ) -> None:
     """A GeoTIFF of ``field(lon, lat)`` at the cell centres."""
     rows, columns = shape
-    grid = from_bounds(*bounds, columns, rows)
+    west, south, east, north = bounds
+    grid = rasterio.Affine((east - west) / columns, 0, west, 0, (south - north) / rows, north)
     lon = grid.c + grid.a * (np.arange(columns) + 0.5)
     lat = grid.f + grid.e * (np.arange(rows) + 0.5)
     values = np.empty(shape, np.float32)

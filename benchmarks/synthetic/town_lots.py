@@ -74,8 +74,8 @@ def lay_out(plan: Plan, rng: np.random.Generator) -> tuple[list[Lot], list[Way]]
     ground = _Ground(shapely.union_all(plan.districts), rng)
     ground.open_ways([way for way in plan.ways if WIDTH_M[way[0]] >= WIDTH_M["road"]])
     kerbs = _kerbs(plan.ways)
-    for style, x, y in LANDMARKS:
-        ground.place_near(style, kerbs, shapely.get_coordinates(bend(Point(x, y))))
+    for landmark, x, y in LANDMARKS:
+        ground.place_near(landmark, kerbs, shapely.get_coordinates(bend(Point(x, y))))
     closed = shapely.union_all([lot.parcel for lot in ground.lots])
     ways = [
         (kind, part)
