@@ -116,8 +116,9 @@ def read_delimited(file: File, encoding: str | None) -> Delimited:
     """Decode a text table and find its separator."""
     text, code_page = decode(file.read(), encoding, file)
     text = unix_lines(text)
-    if "\x00" in text[:_SAMPLE_CHARACTERS]:
+    if "\x00" in text and re.search(r"[\x01-\x08]", text[:_SAMPLE_CHARACTERS]):
         raise InputError(f"{file}: is not a text table. Save it again as CSV or XLSX.")
+    text = text.replace("\x00", "")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise InputError(f"{file}: is a web page or XML, not a table. Save it as CSV or XLSX.")
     if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):

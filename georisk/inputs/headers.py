@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from typing import Literal
 
 from georisk.errors import InputError, did_you_mean, listing
+from georisk.inputs.values import MULTIPLIERS
 from georisk.inputs.words import normal_word
 from georisk.parameters import parameter_rows
 
@@ -74,6 +75,12 @@ def area_unit(header: str) -> Literal["m2", "ft2"] | None:
     if re.search(rf"({_FT2})$", words):
         return "ft2"
     return "m2" if re.search(rf"({_M2})$", words) else None
+
+
+def multiplier(header: str) -> float:
+    """The factor that a header such as ``Nilai (juta Rp)`` declares."""
+    words = _words(header)
+    return next((n for names, n in MULTIPLIERS.items() if re.search(rf"\b({names})\b", words)), 1.0)
 
 
 def unique_names(headers: Sequence[str]) -> list[str]:

@@ -60,6 +60,14 @@ class Layer:
             if self.crs and piece.crs != self.crs:
                 values = {"file": piece.name, "crs": self.crs.name}
                 self.notes.append(Note("inputs.reprojected", values))
+                if self.geometry_type.endswith("Z"):  # Converted geometry loses its heights.
+                    self.geometry_type = "Unknown"
+        named = [headers.same_column(theirs, self.schema.names) for theirs in self._named.values()]
+        self._multipliers = {c: n for c in named if c and (n := headers.multiplier(c)) > 1}
+        self.notes += [
+            Note("inputs.multiplied", {"file": self.name, "column": column, "factor": int(factor)})
+            for column, factor in self._multipliers.items()
+        ]
 
     def _matched_names(self) -> list[dict[str, str]]:
         """For each file, the layer's column names and its own. One field is one column."""
@@ -161,9 +169,15 @@ class Layer:
 
     def numbers(self, batch: Batch, column: str, kind: Kind = "number") -> Numbers:
         """A column of a batch as numbers. The whole column settles the decimal mark."""
+        if kind != "number":
+            return as_numbers(batch.table[column], kind=kind)
+        values, bad = self._amounts(batch, column)
+        return Numbers(values * self._multipliers.get(column, 1.0), bad)
+
+    def _amounts(self, batch: Batch, column: str) -> Numbers:
         array = batch.table[column]
-        if is_numeric(array.type) or kind != "number" or not len(array):
-            return as_numbers(array, kind=kind)
+        if is_numeric(array.type) or not len(array):
+            return as_numbers(array)
         found = []
         for index, rows in self._spans(range(batch.start, batch.start + len(array))):
             piece, own = self._pieces[index], self._own_names[index].get(column)

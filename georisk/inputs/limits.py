@@ -113,3 +113,18 @@ def _check_prolog(stream: IO[bytes], name: object) -> None:
         raise
     except (expat.ExpatError, ValueError, LookupError) as error:
         raise InputError(f"{name}: is not valid XML ({error}). Export it again.") from None
+
+
+def check_whole_xml(stream: IO[bytes], name: object) -> None:
+    """Also refuse XML that is cut short, of which GDAL would silently read the first part."""
+    _check_prolog(stream, name)
+    stream.seek(0)
+    parser, size_bytes = expat.ParserCreate(), 0
+    try:
+        while chunk := stream.read(2**22):
+            size_bytes += len(chunk)
+            check_size(size_bytes, MAX_XML_BYTES, name)
+            parser.Parse(chunk)
+        parser.Parse(b"", True)
+    except expat.ExpatError as error:
+        raise InputError(f"{name}: is damaged or cut short ({error}). Export it again.") from None

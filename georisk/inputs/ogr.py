@@ -140,7 +140,7 @@ class OgrPiece(Piece):
             read_geometry=geometry,
             skip_features=start,
             batch_size=size,
-            return_fids=self._key in given or not (given or geometry),
+            return_fids=(self._with_key and self._key in given) or not (given or geometry),
         ) as (_, reader):
             while True:
                 with quiet():

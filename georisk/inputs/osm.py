@@ -30,7 +30,7 @@ def open_osm(file: File, source: Source, role: str) -> Piece:
         check_signature(file, rb".{4,8}OSMHeader", "an OpenStreetMap PBF file")
     else:
         with file.open() as stream:
-            limits.check_xml(stream, file)
+            limits.check_whole_xml(stream, file)
         check_signature(file, rb".*?<osm", "OpenStreetMap XML")
     layer = named_layer(source.layer, _LAYERS, file) if source.layer else _LAYERS[0]
     buildings = role in ("buildings", "survey") and layer == _LAYERS[0]

@@ -16,7 +16,7 @@ _BELOW = r"(?:<|kurang dari|di ?bawah|sebelum|less than|under|before|pre)[\s-]*(
 _TIME = r"(?:[ t]\d\d?[:.]\d\d.*)?"
 _PART = r"(\d+(?:[.,]\d+)?)"
 _DEGREES = re.compile(
-    rf"(-?)\s*{_PART}(?:(?:\s*[°ºo˚:d]\s*|\s+)(?:{_PART}"
+    rf"(-?)\s*{_PART}(?:(?:\s*[°o\u030a:d]\s*|\s+)(?:{_PART}"
     rf"(?:(?:\s*['′’‘:m]\s*|\s+)(?:{_PART}\s*(?:[\"″”“]|''|′′|’’)?)?)?)?)?"
 )
 _HEMISPHERE = r"(?<![a-z])(lu|ls|bt|bb|[nsewutb])(?![a-z])"

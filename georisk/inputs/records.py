@@ -18,7 +18,7 @@ from georisk.inputs.files import File
 from georisk.inputs.headers import known_count, unique_names
 from georisk.inputs.source import Source
 from georisk.inputs.tables import named_layer
-from georisk.inputs.values import Marks, as_numbers, as_text, decimal_marks
+from georisk.inputs.values import MULTIPLIERS, Marks, as_numbers, as_text, decimal_marks
 from georisk.inputs.words import normal_word
 from georisk.inputs.workbook import Workbook, cell_text, is_workbook, unmistakable
 from georisk.messages import Note
@@ -28,6 +28,12 @@ _FOOT_ROWS = 12
 _CODE = re.compile(r"\b(id|kode|kd|code|no|nomor|nop|nib|nik|rt|rw|persil|parcel|apn)\b")
 _TOTAL = re.compile(r"(grand |sub ?)?(total|jumlah)( total| keseluruhan| semua)?")
 _FOOTNOTE = re.compile(r"(sumber|source|catatan|notes?|keterangan|ket)\b")
+_UNIT = re.compile(
+    r"[(\[]\D*2?[)\]]|-|°|%g?|(c?m|mm|ft)[2²]?(/s2?)?|g|gal|kg|s|ha|deg|derajat|unit|orang|jiwa|"
+    r"tahun|lantai|((ribu|juta) )?(rp|idr|usd)",
+    re.IGNORECASE,
+)
+_SCALING_UNIT = re.compile(rf"ft|%|gal|/s2|\bha\b|{'|'.join(MULTIPLIERS)}", re.IGNORECASE)
 _EXACT_DIGITS = 15
 
 
@@ -75,7 +81,7 @@ def _from_text(file: File, source: Source) -> Records:
     records = _records(file.name, head, index, header, text.columns(index + 1, len(header)))
     records.separator = text.separator
     if text.code_page:
-        records.note("code_page", encoding=text.code_page)
+        records.note("code_page", warning=text.code_page != "cp1252", encoding=text.code_page)
     return records
 
 
@@ -127,6 +133,7 @@ def _header(head: list[list[str]], where: str) -> tuple[int, list[str]]:
     usual = np.percentile([filled[i] for i in rows], 75, method="higher")
     wide = next(i for i in rows if filled[i] > usual / 2)
     near = [i for i in range(min(wide + 12, len(head))) if known_count(head[i]) > 1]
+    near = [i for i in near if i < wide or filled[i] > filled[wide]]
     index = max([wide, *near], key=lambda i: known_count(head[i]))
     header = list(head[index])
     if len(header) > limits.MAX_COLUMNS:
@@ -178,7 +185,7 @@ def _records(
 
 
 def _drop_other_rows(records: Records) -> None:
-    """Drop blank rows, repeated headers, the (1) (2) (3) row, totals and footnotes."""
+    """Drop blank rows, repeated headers, units, column numbers, totals and footnotes."""
     valid = [
         column.is_valid().to_numpy(zero_copy_only=False) for column in records.columns.values()
     ]
@@ -187,7 +194,7 @@ def _drop_other_rows(records: Records) -> None:
     for name, column in islice(records.columns.items(), 3):
         other &= pc.equal(column, name).fill_null(False).to_numpy(zero_copy_only=False)
     if len(other):
-        other[0] |= _numbers_the_columns(records.row(0))
+        other[0] |= _numbers_the_columns(records.row(0)) or _take_units(records)
         other[len(other) - _foot_rows(records) :] = True
     if other.any():
         records.note("other_rows", rows=listing(records.row_numbers[other]))
@@ -197,6 +204,24 @@ def _drop_other_rows(records: Records) -> None:
 def _numbers_the_columns(row: list[str]) -> bool:
     counted = [cell.strip("()[]-") for cell in row] == [str(i + 1) for i in range(len(row))]
     return counted and len(row) > (4 if row[0] == "1" else 1)
+
+
+def _take_units(records: Records) -> bool:
+    """Whether the first row holds units. Those that change a number's meaning join the header."""
+    cells = records.row(0)
+    units = [cell for cell in cells if cell]
+    if len(units) < 2 or not all(_UNIT.fullmatch(cell) for cell in units):
+        return False
+    names = unique_names(
+        [
+            f"{name} ({unit.strip('()[]')})" if _SCALING_UNIT.search(unit) else name
+            for name, unit in zip(records.columns, cells, strict=True)
+        ]
+    )
+    renamed = dict(zip(records.columns, names, strict=True))
+    records.columns = {renamed[name]: column for name, column in records.columns.items()}
+    records.numeric_cells = {renamed.get(n, n): c for n, c in records.numeric_cells.items()}
+    return True
 
 
 def _foot_rows(records: Records) -> int:
@@ -265,8 +290,9 @@ def _typed(records: Records, name: str) -> pa.Array:
     text = as_text(column)
     if text.null_count == len(text) or _any(text, not_number):
         return column
-    if not _any(text, r"[.,eE]|.[-+]"):
-        return text.cast(pa.int64())
+    if not _any(text[:1000], "[.,]"):
+        with suppress(pa.ArrowInvalid):
+            return text.cast(pa.int64())
     if _is_code(name):
         if _any(text, r"^\d[.,]\d+[eE]\+\d\d$"):
             records.note("rounded_ids", warning=True, column=name)
@@ -274,8 +300,11 @@ def _typed(records: Records, name: str) -> pa.Array:
     decimal = records.decimals.get(name, ".")
     if isinstance(decimal, Marks):
         return column
-    if decimal == "." and not _any(text, ","):
+    # With one kind of mark, and that the decimal one, Arrow's own parser is enough.
+    mark = "," if _any(text, ",") else "."
+    if records.decimals.get(name, mark) == mark:
         with suppress(pa.ArrowInvalid):
-            return text.cast(pa.float64())
+            if mark == "." or not _any(text, r"\."):
+                return pc.replace_substring(text, ",", ".").cast(pa.float64())
     numbers = as_numbers(text, decimal=decimal)
     return column if numbers.bad.any() else pa.array(numbers.values, from_pandas=True)

@@ -72,14 +72,17 @@ def _other_script(data: bytes) -> str | None:
 def unix_lines(text: str) -> str:
     """Text with ``\\n`` line ends, and without the end-of-file marks of old programs."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.rstrip("\x1a\x00")
+    text = text.rstrip("\x1a\x00")
+    # Text copied from a chat or a manual keeps its code fence.
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """A whole text file, with ``\\n`` line ends."""
+    """A whole text file, with ``\\n`` line ends and plain spaces."""
     try:
         limits.check_size(path.stat().st_size, limits.MAX_TEXT_BYTES, path)
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    return unix_lines(decode(data, encoding, path)[0])
+    text = unix_lines(decode(data, encoding, path)[0])
+    return text.replace("\xa0", " ")

@@ -1,5 +1,6 @@
 """Cells to text, ids and numbers, however they were typed. Vectorised over Arrow arrays."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -13,20 +14,21 @@ from georisk.inputs import phrases
 
 Kind = Literal["number", "storeys", "year", "coordinate"]
 
-_BLANKS = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
+_BLANKS = "\x00 \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 # "none" is absent on purpose: it is a damage state.
 _NULL_WORDS = ("na", "n/a", "n.a.", "#n/a", "null", "<null>", "(null)", "<na>", "nan", r"\n")
 _NULL_MARKS = pa.array(
     [form(word) for word in _NULL_WORDS for form in (str.lower, str.upper, str.title)]
     + ["", "NaN", "NaT", "-", "--", "---", "–", "—", "?", "."]
 )
-_MULTIPLIERS = {"rb|ribu": 1e3, "jt|juta|million": 1e6, "mili?y?ar|billion": 1e9, "triliun": 1e12}
+MULTIPLIERS = {"rb|ribu": 1e3, "jt|juta|million": 1e6, "mili?y?ar|billion": 1e9, "triliun": 1e12}
 _MONEY = r"rp\.?|idr|usd|us\$|\$|€|£|eur|rupiah"
-_UNITS = r"m2|m²|m\^2|sqm|meter persegi|m/s|g|orang|jiwa|org|units?|buah|people|persons?"
+_UNITS = r"m2|m\^2|sqm|meter persegi|m/s|g|orang|jiwa|org|units?|buah|people|persons?"
 _DRESSED = (
     rf"^(?P<open>\(?)(?P<sign>[-+]?)(?P<before>{_MONEY})? *(?P<late_sign>-?)"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d+)?)(?:[.,]-*)? *"
-    rf"(?P<times>{'|'.join(_MULTIPLIERS)})? *(?:(?P<after>{_MONEY})|{_UNITS})?(?: */ *m[2²])?\)?$"
+    rf"(?P<times>{'|'.join(MULTIPLIERS)})? *(?:(?P<after>{_MONEY})|{_UNITS})?(?: */ *m2)?"
+    r"(?P<close>\)?)$"
 )
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _PLAIN_OR_GROUPED = (
@@ -36,6 +38,7 @@ _WITH_DECIMAL = {
     ".": _PLAIN_OR_GROUPED.replace("G", ",").replace("D", r"\."),
     ",": _PLAIN_OR_GROUPED.replace("G", r"\.").replace("D", ","),
 }
+_FIRST_CELLS = 20_000
 _PHRASES = {"storeys": phrases.storeys, "year": phrases.year, "coordinate": phrases.coordinate}
 
 
@@ -52,6 +55,7 @@ def as_text(array: pa.Array | pa.ChunkedArray) -> pa.StringArray:
     if pa.types.is_integer(array.type):
         return array.cast(pa.string())
     text = pc.utf8_trim(_strings(array), _BLANKS)
+    text = _normalised(text, "NFC")
     return pc.if_else(pc.is_in(text, _NULL_MARKS), None, text)
 
 
@@ -132,7 +136,14 @@ class Marks:
 
 def decimal_marks(array: pa.Array | pa.ChunkedArray) -> Marks:
     """What a column of text shows about its decimal mark."""
-    return _Cells(pc.unique(as_text(array)).drop_null()).marks()
+    text = as_text(array).drop_null()
+    # Where no cell can prove the other mark, the first cells that prove one settle it.
+    first = _Cells(text[:_FIRST_CELLS]).marks()
+    if len(first.proven) == 1 and first.doubtful:
+        other = r",|\..*\." if "." in first.proven else r"\.|,.*,"
+        if not _matches(text, other).any():
+            return first
+    return _Cells(pc.unique(text)).marks()
 
 
 class _Cells:
@@ -143,6 +154,11 @@ class _Cells:
         self.factor = np.ones(len(cells))
         self.money = np.zeros(len(cells), dtype=bool)
         dressed = ~_matches(cells, r"^-?\d(?:[\d.,]*\d)?$")
+        if dressed.any():
+            # Plain rupiah are common enough to be spared the general pattern, which is slow.
+            self.money = _matches(cells, r"^Rp\.? ?\d(?:[\d.,]*\d)?(?:,-)?$")
+            self.digits = pc.if_else(self.money, pc.ascii_trim(cells, "Rp. ,-"), cells)
+            dressed &= ~self.money
         if dressed.any():
             self._undress(dressed)
         self.fits = {mark: _matches(self.digits, form) for mark, form in _WITH_DECIMAL.items()}
@@ -155,8 +171,9 @@ class _Cells:
         filled = {name: _true(pc.not_equal(text, "")) for name, text in part.items()}
         negative = filled["open"] | filled["late_sign"] | _true(pc.equal(part["sign"], "-"))
         factor = np.where(negative, -1.0, 1.0)
+        factor[filled["open"] != filled["close"]] = np.nan
         if filled["times"].any():
-            for words, times in _MULTIPLIERS.items():
+            for words, times in MULTIPLIERS.items():
                 factor[_matches(part["times"], words)] *= times
         self.factor[dressed] = factor
         self.money[dressed] = (filled["before"] | filled["after"]) & ~filled["times"]
@@ -218,13 +235,23 @@ def ambiguous(cell: str, where: str) -> InputError:
 
 
 def _tidy(text: pa.StringArray) -> pa.StringArray:
-    text = pc.utf8_ltrim(pc.utf8_lower(text), "'")
+    text = pc.utf8_ltrim(pc.utf8_lower(_normalised(text, "NFKC")), "'")
     if pc.all(pc.string_is_ascii(text)).as_py():
         return text
     text = pc.replace_substring_regex(text, r"[\p{Pd}−]", "-")
-    text = pc.replace_substring_regex(text, r"\p{Zs}", " ")
     text = pc.replace_substring_regex(text, r"(\d)’(\d{3})", r"\1'\2")
     return pc.replace_substring_regex(text, r"\p{Cf}", "")
+
+
+def _normalised(text: pa.StringArray, form: Literal["NFC", "NFKC"]) -> pa.StringArray:
+    """One spelling for accents and spaces, which differ between macOS, Windows and web pages."""
+    wide = pc.invert(pc.string_is_ascii(text)).fill_null(False)
+    if not wide.true_count:
+        return text
+    coded = text.filter(wide).dictionary_encode()
+    cells = [unicodedata.normalize(form, cell) for cell in coded.dictionary.to_pylist()]
+    plain = pc.replace_substring_regex(pa.array(cells), r"\p{Zs}", " ")
+    return pc.replace_with_mask(text, wide, plain.take(coded.indices))
 
 
 def _flat(array: pa.Array | pa.ChunkedArray) -> pa.Array:

@@ -7,6 +7,7 @@ its first bytes are those of the format that its name claims.
 import io
 import json
 import re
+import struct
 from typing import Any
 
 import numpy as np
@@ -102,6 +103,9 @@ def open_shapefile(file: File, source: Source, role: str) -> Piece:
     else:
         file = parts[".shp"]
         check_signature(file, rb"\x00\x00\x27\x0a", "a shapefile")
+        _check_length(file, 2 * int.from_bytes(file.head(28)[24:], "big"))
+    rows, header_bytes, row_bytes = struct.unpack_from("<IHH", parts[".dbf"].head(12).ljust(12), 4)
+    _check_length(parts[".dbf"], header_bytes + rows * row_bytes)
     encoding = source.encoding or (None if ".cpg" in parts else _dbf_encoding(parts[".dbf"]))
     piece = _chosen(file, file.gdal_path, source, role, encoding=encoding and encoding.upper())
     if encoding not in (None, "utf-8", source.encoding):
@@ -109,6 +113,12 @@ def open_shapefile(file: File, source: Source, role: str) -> Piece:
     opened = _streamed(piece, always_scan=True)
     opened.files = list(dict.fromkeys(parts[s].path for s in _SHAPEFILE_PARTS if s in parts))
     return opened
+
+
+def _check_length(file: File, stated_bytes: int) -> None:
+    """GDAL reads the missing end of a shapefile as empty features. A zip guards its own."""
+    if not file.members and not file.gzipped and file.path.stat().st_size < stated_bytes:
+        raise InputError(f"{file}: is cut short. Copy it again.")
 
 
 def _dbf_encoding(dbf: File) -> str | None:
@@ -169,7 +179,8 @@ def open_kml(file: File, source: Source, role: str) -> Piece:
         data = document.read()
         limits.check_xml(io.BytesIO(data), file)
         check_signature(file, rb".*?<(\w+:)?kml", "KML", data)
-        folders += [(name, data) for name in layer_types(data, file)]
+        if b"Placemark" in data:
+            folders += [(name, data) for name in layer_types(data, file)]
     if source.layer:
         wanted = named_layer(source.layer, [name for name, _ in folders], file)
         folders = [(name, data) for name, data in folders if name == wanted]
@@ -205,6 +216,6 @@ def _placemarks(pieces: list[MemoryPiece]) -> MemoryPiece:
 def open_gml(file: File, source: Source, role: str) -> Piece:
     # Read from memory, so that GDAL finds no schema beside it and leaves no .gfs file there.
     data = re.sub(rb"""[\w:]*schemaLocation\s*=\s*("[^"]*"|'[^']*')""", b"", file.read())
-    limits.check_xml(data, file)
+    limits.check_whole_xml(io.BytesIO(data), file)
     check_signature(file, rb".*?opengis\.net/gml", "GML", data)
     return _chosen(file, data, source, role, DOWNLOAD_SCHEMA="NO", WRITE_GFS="NO").loaded()

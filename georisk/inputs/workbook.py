@@ -10,11 +10,16 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from defusedxml.ElementTree import fromstring
+
 from georisk.errors import InputError
 from georisk.inputs import limits
 from georisk.inputs.files import File
 
 Cell = str | int | float
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("table", "office", "text")
+)
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _UNCALCULATED = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb't="str"[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
@@ -89,11 +94,7 @@ class Workbook:
         rows, cells = [], 0
         for row in islice(sheet.iter_rows(), max_rows):
             cells += len(row)
-            if cells > limits.MAX_SHEET_CELLS:
-                raise InputError(
-                    f"{self.file}: sheet '{name}' has more than the limit of "
-                    f"{limits.MAX_SHEET_CELLS:,} cells. Save it as CSV."
-                )
+            self._check_cells(cells, name)
             rows.append([_value(cell) for cell in row])
         # openpyxl's streaming mode tells neither merged cells nor formulas.
         xml = self._archive.read(sheet._worksheet_path)
@@ -101,18 +102,45 @@ class Workbook:
         return Sheet(rows, len(_UNCALCULATED.findall(xml)) > len(_EMPTY_TEXT_RESULT.findall(xml)))
 
     def _ods_names(self) -> list[str]:
-        import pyogrio
-
-        return [str(name) for name, _ in pyogrio.list_layers(self.file.gdal_path)]
+        self._tables = {
+            table.get(f"{_TABLE}name", ""): table
+            for table in fromstring(self._archive.read("content.xml")).iter(f"{_TABLE}table")
+        }
+        return list(self._tables)
 
     def _ods_sheet(self, name: str) -> Sheet:
-        import pyogrio
+        rows: list[list[Cell]] = []
+        position = cells = 0
+        for element in self._tables[name].iter(f"{_TABLE}table-row"):
+            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            # The empty rest of a sheet is stored as one row repeated a million times.
+            if row := _ods_row(element):
+                cells += position - len(rows) + repeats * len(row)
+                self._check_cells(cells, name)
+                rows += [[]] * (position - len(rows)) + [row] * repeats
+            position += repeats
+        return Sheet(rows)
 
-        _, table = pyogrio.read_arrow(
-            self.file.gdal_path, layer=name, HEADERS="DISABLE", FIELD_TYPES="STRING"
-        )
-        columns = [column.to_pylist() for column in table.columns]
-        return Sheet([[cell or "" for cell in row] for row in zip(*columns, strict=True)])
+    def _check_cells(self, cells: int, name: str) -> None:
+        if cells > limits.MAX_SHEET_CELLS:
+            raise InputError(
+                f"{self.file}: sheet '{name}' has more than the limit of "
+                f"{limits.MAX_SHEET_CELLS:,} cells. Save it as CSV."
+            )
+
+
+def _ods_row(element: Any) -> list[Cell]:
+    row: list[Cell] = []
+    position = 0
+    for cell in element:
+        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        number = cell.get(f"{_OFFICE}value")
+        lines = ("".join(line.itertext()) for line in cell.findall(f"{_TEXT}p"))
+        value = float(number) if number else cell.get(f"{_OFFICE}date-value") or "\n".join(lines)
+        if value != "" and position + repeats <= limits.MAX_COLUMNS:
+            row += [""] * (position - len(row)) + [value] * repeats
+        position += repeats
+    return row
 
 
 _DAMAGE = (
