@@ -31,8 +31,11 @@ if TYPE_CHECKING:
 
 HARMLESS_G = 0.02
 """A layer that never reaches this damages nothing, which is often a unit declared wrongly."""
+EXTREME_G = 3.0
+"""A layer whose median is above this is possible, but more likely intensity or m/s2."""
 
 _SIDECARS = (".hdr", ".prj", ".tfw", ".ovr", ".msk", ".aux.xml", ".qml")
+_PICTURES = (".png", ".jpg", ".jpeg", ".pdf")
 _RASTER_KEYS = ("band", "variable")
 _TABLE_KEYS = ("column", "max_distance_m")
 
@@ -71,13 +74,13 @@ class Reading:
         if isinstance(value, float):
             unit = self._unit(key, None, None)
             return self._checked(Field(key, Constant(value), f"hazard.{key}", unit))
-        paths = [
-            p for p in value.paths() if not p.name.lower().endswith(_SIDECARS)
-        ] or value.paths()
+        paths = _data_files(value)
         where = f"{listing(paths, 2) or 'the data frame'} (hazard.{key})"
         if len(paths) == 1 and is_shakemap(paths[0]):
             return self.from_shakemap(key, self.shakemap(value), value)
-        rasters = _rasters(key, paths, where)
+        # A zip or GeoPackage may hold both kinds of layer. A column or layer asks for the table.
+        both = all(path.suffix.lower() in (".zip", ".gpkg") for path in paths)
+        rasters = [] if both and (value.column or value.layer) else _rasters(key, paths, where)
         _refuse_keys(value, _TABLE_KEYS if rasters else _RASTER_KEYS, where)
         if value.classes and key != "site_class":
             raise InputError(f"{where}: classes is only for site_class. Remove it.")
@@ -195,6 +198,8 @@ class Reading:
         self.typical[key] = float(np.median(values))
         if key in ACCELERATIONS and values.max() < HARMLESS_G:
             self.note("weak", True, key=key, most=float(values.max()))
+        elif key in ACCELERATIONS and self.typical[key] > EXTREME_G:
+            self.note("extreme", True, key=key, typical=self.typical[key])
         elif zero.any() and key not in ACCELERATIONS:
             self.note("zero_unknown", key=key)
         elif zero.any() and values[~zero].min() > HARMLESS_G:
@@ -211,6 +216,19 @@ class Reading:
             )
         self.bounds = shared
         self._bounded.append(where)
+
+
+def _data_files(value: HazardFile) -> list[Path]:
+    """The files named, without the side files that a pattern picks up."""
+    named = value.paths()
+    paths = [path for path in named if not path.name.lower().endswith(_SIDECARS + _PICTURES)]
+    if named and not paths:
+        kind = "a picture" if named[0].suffix.lower() in _PICTURES else "only a side file"
+        raise InputError(
+            f"{named[0]}: is {kind}. Give the file that holds the values, such as a .tif, .asc,"
+            " .flt or .csv."
+        )
+    return paths
 
 
 def _rasters(key: str, paths: list[Path], where: str) -> list[RasterFile]:

@@ -94,8 +94,9 @@ class Table:
             self._index_points(found, source.max_distance_m)
         else:
             self._index_zones(found, source.max_distance_m)
-        if unplaced := self._layer.rows - len(np.unique(self._rows)):
-            self._note("unplaced_rows", True, rows=unplaced)
+        unplaced = np.setdiff1d(np.arange(self._layer.rows), self._rows)
+        if len(unplaced):
+            self._note("unplaced_rows", True, rows=self._labels(unplaced))
 
     def sampler(self, key: str, source: HazardFile, bilinear: bool) -> tuple[Features, str | None]:
         """One column over the ground, and the unit that its header declares."""

@@ -36,7 +36,16 @@ _SNIFFED = {".txt": ["AAIGrid"], ".gpkg": ["GPKG"]}
 _SETTINGS = {
     "GDAL_CACHEMAX": 64 * 2**20,
     "AAIGRID_DATATYPE": "Float64",
+    # A second line of defence: with these, a request fails before it is sent.
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+    "GDAL_HTTP_PROXY": "none://none",
+    "GDAL_HTTPS_PROXY": "none://none",
+}
+# GDAL opens a raster's mask and overviews in any format, a remote one included.
+_COMPANIONS = (".msk", ".ovr")
+_REMEDIES = {
+    "EHdr": "Copy it again with its .hdr file",
+    "AAIGrid": "Save it as plain ANSI text, not UTF-16 or UTF-8 with BOM",
 }
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # What QGIS and gdalbuildvrt write for a mosaic or a stack. Warped, computed and raw bands can
@@ -76,25 +85,30 @@ class RasterFile:
             with rasterio.Env(**_SETTINGS), warnings.catch_warnings():
                 warnings.simplefilter("ignore", NotGeoreferencedWarning)
                 with DatasetReader(address, driver=drivers) as dataset:
+                    if dataset.get_tag_item("OVERVIEW_FILE", "OVERVIEWS"):
+                        raise InputError(
+                            f"{self}: takes its overviews from another file, which is not"
+                            " followed. Delete its .aux.xml, or save it again as a GeoTIFF."
+                        )
                     yield dataset
         except RasterioError as error:
-            needs = " with its .hdr file" if "EHdr" in drivers else ""
             raise InputError(
                 f"{self}: cannot be read as a {self.name.suffix} raster"
-                f" ({error.__cause__ or error}). Copy it again{needs}, or save it as a GeoTIFF."
+                f" ({error.__cause__ or error}). {_REMEDIES.get(drivers[0], 'Copy it again')}, or"
+                " save it as a GeoTIFF."
             ) from None
 
     def _check_local(self) -> None:
         if self.member:
             with checked_zip(self.path) as archive:
                 for name in archive.namelist():
-                    if name.lower().endswith(".msk"):
+                    if name.lower().endswith(_COMPANIONS):
                         with archive.open(name) as stream:
                             _check_tiff(stream.read(4), f"{self.path}!{name}")
-        elif self.path.suffix.lower() == ".vrt":
+            return
+        _check_companions(self.path)
+        if self.path.suffix.lower() == ".vrt":
             _check_vrt(self.path)
-        else:
-            _check_masks(self.path)
 
 
 def find_rasters(path: Path) -> list[RasterFile]:
@@ -141,14 +155,14 @@ def _check_tiff_file(path: Path) -> None:
         _check_tiff(stream.read(4), path)
 
 
-def _check_masks(path: Path) -> None:
-    """GDAL opens a mask beside a raster in any format, a remote one included."""
+def _check_companions(path: Path) -> None:
     for other in path.parent.iterdir():
-        if other.name.lower() == f"{path.name.lower()}.msk":
+        name = other.name.lower()
+        if name.startswith(path.name.lower()) and name.endswith(_COMPANIONS):
             _check_tiff_file(other)
 
 
-def vrt_sources(path: Path) -> list[Path]:
+def _vrt_sources(path: Path) -> list[Path]:
     """The local GeoTIFFs of a plain virtual raster. Any other virtual raster is refused."""
     check_xml(path)
     refusal = InputError(
@@ -185,11 +199,7 @@ def _is_plain(element: Element) -> bool:
 
 
 def _check_vrt(path: Path) -> None:
-    _check_masks(path)
-    for source in vrt_sources(path):
+    for source in dict.fromkeys(_vrt_sources(path)):
         _check_tiff_file(source)
-        _check_masks(source)
-        # A resampled tile is read through its overviews, which GDAL also opens in any format.
-        for name in (f"{source}.ovr", f"{source}.OVR"):
-            if Path(name).is_file():
-                _check_tiff_file(Path(name))
+        with RasterFile(source).open():
+            pass

@@ -1,6 +1,7 @@
 """One band of a raster file as a grid. Small ones are held in memory, large ones read by block."""
 
 import atexit
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from rasterio.windows import Window
 
 from georisk.arrays import Floats, Ints
 from georisk.errors import InputError, did_you_mean, listing
+from georisk.inputs.ascii_grid import check_ascii_grid
 from georisk.inputs.crs import WGS84
 from georisk.inputs.grid_blocks import BlockCache
 from georisk.inputs.grids import ArrayCells, Cells, Grid, extent_of
@@ -26,6 +28,9 @@ _READ_FROM_START = ("AAIGrid", "GRASSASCIIGrid", "GSAG", "XYZ")
 
 CACHE = BlockCache()
 atexit.register(CACHE.clear)
+if hasattr(os, "register_at_fork"):
+    # Forked processes would otherwise write over each other's blocks.
+    os.register_at_fork(after_in_child=CACHE.clear)
 
 
 @dataclass(frozen=True)
@@ -117,6 +122,8 @@ def read_raster(file: RasterFile, choice: RasterChoice) -> Raster:
     """Open one band, with the file's own nodata, scale and offset applied."""
     file = _with_variable(file, choice)
     with file.open() as dataset:
+        if dataset.driver == "AAIGrid":
+            check_ascii_grid(file, dataset.width * dataset.height)
         index = _band_index(dataset, file, choice)
         crs, notes = _crs(dataset, file, choice.crs)
         files = list(
@@ -130,7 +137,7 @@ def read_raster(file: RasterFile, choice: RasterChoice) -> Raster:
             np.result_type(dataset.dtypes[index - 1], np.float32),
             dataset.scales[index - 1],
             dataset.offsets[index - 1],
-            choice.nodata,
+            _nodata(dataset, choice),
             dataset.driver in _READ_FROM_START,
             tuple((path.stat().st_size, path.stat().st_mtime_ns) for path in files),
         )
@@ -150,6 +157,12 @@ def band_choices(file: RasterFile) -> list[RasterChoice]:
             return [RasterChoice(variable=name) for name in variables]
         bands = _data_bands(dataset)
     return [RasterChoice(band=band) for band in bands] if len(bands) > 1 else [RasterChoice()]
+
+
+def _nodata(dataset: DatasetReader, choice: RasterChoice) -> float | None:
+    """A virtual raster that declares none fills the gaps between its tiles with 0."""
+    gaps_are_zero = dataset.driver == "VRT" and dataset.nodata is None
+    return 0.0 if gaps_are_zero and choice.nodata is None else choice.nodata
 
 
 def _variables(dataset: DatasetReader) -> list[str]:

@@ -66,8 +66,8 @@ def read_shakemap(path: Path) -> ShakeMap:
     if rasters := _raster_files(path):
         return _read_rasters(path, rasters)
     raise InputError(
-        f"{path}: is not a ShakeMap's grid.xml or raster zip. Give a single raster under the key"
-        " of what it holds: mmi, pga, or sa03 and sa10."
+        f"{path}: is not a ShakeMap's grid.xml, plain or in a .zip, nor its raster zip. Give a"
+        " single raster under the key of what it holds: mmi, pga, or sa03 and sa10."
     )
 
 

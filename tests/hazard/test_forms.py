@@ -165,6 +165,7 @@ def test_mistakes_are_named(keys, message):
 
 def test_doubtful_settings_draw_a_warning():
     assert notes(hazard(ss=0.5, s1=1.2))["swapped"].warning
+    assert notes(hazard(sa03=5, sa10=1))["extreme"].warning
     assert notes(hazard(pga=0.3, unit="gal"))["weak"].warning
     assert notes(hazard(**ROCK, return_period=475))["level_of_return_period"].warning
     clean = hazard(**ROCK, return_period=475, level="mce", site_class="SD")

@@ -193,6 +193,19 @@ def test_the_nodata_that_the_message_suggests_works(tmp_path):
     np.testing.assert_allclose(values, [0.6, np.nan], rtol=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("1 1\n1 NA", "text where a number"), ("1 1 1\n1 1 1", "6 values"), ("1 1\n1", "3 values")],
+)
+def test_a_faulty_ascii_grid(tmp_path, rows, message):
+    header = "NCOLS 2\nnrows 2\nxllcorner 107\nyllcorner -7\ncellsize 0,5\nNODATA_value -9999\n"
+    (path := tmp_path / "a.asc").write_text(header + "nan 1e-1\n-9999 0,25\n")
+    assert pga(path, CELL) == [0.25]
+    path.write_text(header + rows)
+    with pytest.raises(InputError, match=message):
+        hazard(pga=path)
+
+
 def test_zeros(tmp_path):
     path = raster(tmp_path / "a.tif", np.where(RAMP == 0.6, 0, RAMP + 1))
     assert notes(hazard(pga=path))["zeros"].warning
@@ -226,6 +239,8 @@ def test_a_virtual_raster_of_local_tiles(tmp_path):
     (path := tmp_path / "all.vrt").write_text(vrt("a.tif"))
     assert pga(path, CELL) == [0.6]
     assert tile in hazard(pga=path).files
+    raster(tile, RAMP[:1])
+    assert np.isnan(pga(path, CELL))
 
 
 @pytest.fixture
@@ -254,10 +269,26 @@ def test_rasters_that_point_at_a_server_fetch_nothing(tmp_path, server):
         "wms.tif": wms,
         "wms.xml": wms,
         "masked.tif.msk": vrt(url),
+        "coarse.tif.ovr": vrt(url),
+        "linked.tif.aux.xml": (
+            '<PAMDataset><Metadata domain="OVERVIEWS">'
+            f'<MDI key="OVERVIEW_FILE">{url}</MDI></Metadata></PAMDataset>'
+        ),
     }
-    raster(tmp_path / "masked.tif")
+    for name in ("masked.tif", "coarse.tif", "linked.tif"):
+        raster(tmp_path / name)
     for name, text in files.items():
         (tmp_path / name).write_text(text)
         with pytest.raises(InputError):
-            pga(tmp_path / name.removesuffix(".msk"), CELL)
+            pga(tmp_path / ".".join(name.split(".")[:2]), CELL)
     assert requests == []
+
+
+def test_a_large_ascii_grid_in_a_zip(tmp_path):
+    values = RNG.integers(1, 100, (600, 500), dtype="i2")
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(raster(tmp_path / "a.asc", values, step=0.01, driver="AAIGrid"), "a.asc")
+    opened = hazard(pga=path, unit="%g")
+    for row, column in ((599, 499), (0, 0), (300, 17)):
+        result = sample(opened, (107.005 + column / 100, -6.005 - row / 100))
+        assert result.shaking.pga_g == pytest.approx([values[row, column] / 100])

@@ -29,7 +29,8 @@ def span(values):
 def test_padang(shared, real):
     survey = pd.read_csv(shared / "real/padang_2009/survey_buildings.csv")
     result = real("padang_2009", shakemap="shakemap_grid_clip.xml").sample(survey.lon, survey.lat)
-    assert (result.status == 0).sum() == 2925
+    # 2,925 lie between the outermost nodes, and one more within half a step beyond them.
+    assert (result.status == 0).sum() == 2926
     assert span(result.shaking.pga_g) == (0.25, 0.48)
     assert span(result.shaking.sa03_g) == (0.45, 0.89)
     assert span(result.shaking.sa10_g) == (0.40, 1.04)

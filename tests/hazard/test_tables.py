@@ -52,6 +52,11 @@ def test_a_regular_table_is_interpolated(tmp_path):
     assert notes(hazard(pga=irregular, sampling="bilinear"))["not_interpolated"].warning
 
 
+def test_a_row_without_a_position_is_named(tmp_path):
+    opened = hazard(pga=table(tmp_path, TABLE + ",-6.2,0.4,1,0.4\n"))
+    assert notes(opened)["unplaced_rows"].values["rows"] == "6"
+
+
 def test_a_header_may_declare_the_unit(tmp_path):
     path = table(tmp_path, "lon,lat,PGA (%g)\n107,-6,3\n107.1,-6,2.5\n")
     assert pga(path, (107, -6)) == pytest.approx([0.03])
