@@ -21,6 +21,7 @@ _SEPARATORS = "\t;|, "
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 500_000
 _BLOCK_BYTES = 2**24
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*)"$', re.MULTILINE)
 NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 
 
@@ -121,9 +122,22 @@ def read_delimited(file: File, encoding: str | None) -> Delimited:
     text = text.replace("\x00", "")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise InputError(f"{file}: is a web page or XML, not a table. Save it as CSV or XLSX.")
+    text = _unwrapped(text)
     if hint := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         return Delimited(str(file), text[hint.end() :], hint[1], code_page)
     return Delimited(str(file), text, _separator(text[:_SAMPLE_CHARACTERS], str(file)), code_page)
+
+
+def _unwrapped(text: str) -> str:
+    """Undo Excel's quoting of whole lines, after it opened a file as a single column."""
+    lines = text[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_ROWS]
+    quoted = [line for line in lines if '"' in line]
+    # A footnote in quotes is not enough: every line must be as wide as the first.
+    if quoted and all(map(_WRAPPED.fullmatch, quoted)):
+        for mark in ",;":
+            if 0 < lines[0].count(mark) <= min(line.count(mark) for line in lines if line):
+                return _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
+    return text
 
 
 def _separator(sample: str, name: str) -> str:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from datetime import datetime
 from itertools import islice
 from typing import Any
 
@@ -28,6 +29,9 @@ from georisk.inputs.text import STRAY_BYTES
 
 _BATCH_ROWS = 65_536
 _BOOKKEEPING_KEYS = {"", "fid", "ogc_fid"}
+
+# Otherwise GDAL leaves a .properties file beside a gzipped input.
+pyogrio.set_gdal_config_options({"CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO"})
 
 
 @contextmanager
@@ -186,7 +190,7 @@ class FionaPiece(OgrPiece):
                     shapes = geometry and self._geometry is not None
                     wkb = pa.array(map(_wkb, block), pa.binary()) if shapes else None
                     yield record_batch(arrays, len(block)), wkb
-        except fiona.errors.FionaError as error:
+        except (fiona.errors.FionaError, ValueError, TypeError, NotImplementedError) as error:
             raise InputError(
                 f"{self.name}: fiona cannot read it ({error}). Remove the key engine."
             ) from None
@@ -196,7 +200,10 @@ class FionaPiece(OgrPiece):
         if self._with_key and given == self._key:
             return pa.array([int(feature.id) for feature in features], pa.int64())
         cells = [feature.properties[given] for feature in features]
-        return pa.array(cells).cast(self.schema.field(name).type)
+        kind = self.schema.field(name).type
+        if pa.types.is_timestamp(kind):
+            return pa.array([cell and datetime.fromisoformat(cell) for cell in cells], kind)
+        return pa.array(cells).cast(kind)
 
 
 def _wkb(feature: Any) -> bytes | None:

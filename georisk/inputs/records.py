@@ -129,10 +129,11 @@ def _header(head: list[list[str]], where: str) -> tuple[int, list[str]]:
     filled = [_filled(row) for row in head]
     if not any(filled):
         raise InputError(f"{where}: is empty. Give a table with a header row.")
-    rows = [i for i, row in enumerate(head) if filled[i] and not _is_comment(row)] or [0]
+    first = _comment_rows(head)
+    rows = [i for i in range(first, len(head)) if filled[i]]
     usual = np.percentile([filled[i] for i in rows], 75, method="higher")
     wide = next(i for i in rows if filled[i] > usual / 2)
-    near = [i for i in range(min(wide + 12, len(head))) if known_count(head[i]) > 1]
+    near = [i for i in range(first, min(wide + 12, len(head))) if known_count(head[i]) > 1]
     near = [i for i in near if i < wide or filled[i] > filled[wide]]
     index = max([wide, *near], key=lambda i: known_count(head[i]))
     header = list(head[index])
@@ -153,8 +154,13 @@ def _header(head: list[list[str]], where: str) -> tuple[int, list[str]]:
     return index, header
 
 
-def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith(("# ", "##", "//")) and known_count(row) < 2
+def _comment_rows(head: list[list[str]]) -> int:
+    """How many rows at the top are comments. The last is the header if numbers follow it."""
+    for index, row in enumerate(head):
+        if _filled(row) and not row[0].startswith(("#", "//")):
+            numbers = any(NUMBER.fullmatch(cell.strip()) for cell in row)
+            return max(index - numbers, 0) if any(map(_filled, head[:index])) else 0
+    return 0
 
 
 def _is_subheader(row: list[str], above: list[str]) -> bool:

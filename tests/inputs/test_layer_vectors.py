@@ -305,3 +305,14 @@ def test_parts_of_a_geopackage_with_gaps_in_its_keys(tmp_path):
     layer = opened(tmp_path / "b.gpkg")
     found = [b.table["lantai"].to_pylist() for b in layer.batches(range(3, 5), columns=["lantai"])]
     assert found == [[4, 5]]
+
+
+@pytest.mark.parametrize("engine", ["pyogrio", "fiona"])
+def test_dates_pass_through_and_nothing_is_left_beside_a_gzipped_file(tmp_path, engine):
+    pytest.importorskip(engine)
+    when = pd.Timestamp("2020-01-02 03:04", tz="UTC")
+    FRAME.assign(seen=when).to_file(tmp_path / "b.gpkg")
+    assert opened(tmp_path / "b.gpkg", engine=engine).read().table["seen"][0].as_py() == when
+    (tmp_path / "b.gpkg.gz").write_bytes(gzip.compress((tmp_path / "b.gpkg").read_bytes()))
+    assert opened(tmp_path / "b.gpkg.gz").rows == 5
+    assert len(list(tmp_path.iterdir())) == 2
