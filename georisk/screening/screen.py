@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from georisk.errors import InputError, did_you_mean
+from georisk.errors import InputError, did_you_mean, listing
 from georisk.messages import Note
 from georisk.screening.analysis import read_analysis
 from georisk.screening.building import Answer, Building
@@ -122,6 +122,9 @@ def _finding_notes(building: Building, findings: tuple[Finding, ...]) -> Iterato
         if finding.computed == "NC" and finding.answer in ("C", "N/A"):
             facts = {"item": finding.key, "answer": finding.answer}
             yield Note("screening.overruled", facts, warning=True)
+        if finding.result == "C" and finding.checks and finding.needs:
+            facts = {"item": finding.key, "keys": listing(finding.needs)}
+            yield Note("screening.partly_checked", facts, warning=True)
     asked = {finding.key for finding in findings}
     for key, answer in building.answers.items():
         if answer == "NC" and key not in asked:

@@ -124,6 +124,11 @@ def test_one_direction_is_not_enough_to_pass(tmp_path):
     assert finding(screened(tmp_path, {"x.wall_area_m2": 0.5}), "wall_shear").result == "NC"
 
 
+def test_an_extra_check_that_covers_one_direction_says_so(tmp_path):
+    (warning,) = screened(tmp_path, {MOVED: [15, 45, 60, 66]}).warnings("en")
+    assert "analysis.bse_2e.y.displacement_mm" in warning
+
+
 def test_one_storey_has_no_vertical_irregularity(tmp_path):
     result = screened(tmp_path, {"storeys.elevation_m": 3})
     keys = ("weak_storey", "soft_storey", "geometry", "mass")
