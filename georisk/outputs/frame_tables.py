@@ -1,0 +1,107 @@
+"""The results of a pushover and of an IDA as tables of text, for the terminal and the page."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from georisk.messages import local_marks, say
+from georisk.outputs.typology_tables import TextTable, TypologyTables
+from georisk.vulnerability.fragility import DAMAGE_STATES
+
+
+class _Tables:
+    def __init__(self, result: dict[str, Any], language: str) -> None:
+        self.result, self.language = result, language
+
+    def word(self, key: str, **values: Any) -> str:
+        return say(f"frame.{key}", self.language, **values)
+
+    def figure(self, value: float | None, spec: str) -> str:
+        return "-" if value is None else local_marks(format(value, spec), self.language)
+
+    def verdict(self) -> str:
+        """What the typology comes to at the site, if there is a typology."""
+        typology = self.result["typology"]
+        if typology is None:
+            return self.word("no_typology", problem=self.result["problem"])
+        return " ".join(TypologyTables(typology, self.language).summary())
+
+    def _table(
+        self,
+        key: str,
+        texts: Mapping[str, Sequence[str]],
+        entries: Sequence[Mapping[str, Any]],
+        specs: Mapping[str, str],
+        **values: Any,
+    ) -> TextTable:
+        """Columns of text, then a column for each key of ``specs``."""
+        rows = [
+            [*words, *(self.figure(entry[name], spec) for name, spec in specs.items())]
+            for entry, *words in zip(entries, *texts.values(), strict=True)
+        ]
+        header = [self.word(f"column_{name}") for name in (*texts, *specs)]
+        return TextTable(key, self.word(f"title_{key}", **values), header, rows, len(texts))
+
+
+class PushoverTables(_Tables):
+    def heading(self) -> str:
+        return self.word("pushover_heading", **self.result)
+
+    def tables(self) -> Iterator[TextTable]:
+        modes, directions = self.result["modes"], self.result["directions"]
+        specs = {"period_s": ".3f", "mass_share_x": ".0%", "mass_share_y": ".0%"}
+        yield self._table("modes", {"mode": [str(n + 1) for n in range(len(modes))]}, modes, specs)
+        names = {"direction": [entry["direction"] for entry in directions]}
+        specs = {"stiffness_kn_mm": ",.2f", "peak_base_shear_kn": ",.1f"}
+        specs |= {"peak_displacement_mm": ".1f", "peak_twist_rad": "z.4f"}
+        yield self._table("pushovers", names, directions, specs)
+        endings = [
+            self.word(f"ending_{entry['ending']}", member=entry["ending_member"])
+            for entry in directions
+        ]
+        specs = {"last_displacement_mm": ".1f", "last_storey_drift": ".2%"}
+        yield self._table("endings", names | {"ending": endings}, directions, specs)
+
+    def walls(self) -> TextTable:
+        walls = self.result["walls"]
+        specs = {"width_mm": ",.0f", "stiffness_kn_m": ",.0f", "strength_kn": ",.1f"}
+        return self._table("walls", {"wall": [wall["name"] for wall in walls]}, walls, specs)
+
+
+class IdaTables(_Tables):
+    def heading(self) -> str:
+        result = self.result
+        words = {key: self.word(f"name_{result[key]}") for key in ("engine", "scaling")}
+        return self.word("ida_heading", name=result["name"], count=len(result["records"]), **words)
+
+    def tables(self) -> Iterator[TextTable]:
+        for entry in self.result["directions"]:
+            records = entry["records"]
+            texts = {
+                "record": [record["record"] for record in records],
+                "status": [self.word(f"status_{record['status']}") for record in records],
+            }
+            specs = dict.fromkeys(("unscaled_sa_g", "stood_sa_g", "collapse_sa_g"), ".3f")
+            about = {"direction": entry["direction"], "period_s": entry["period_s"]}
+            yield self._table("collapse", texts, records, specs | {"runs": "d"}, **about)
+            if entry["damage_states"]:
+                yield self._states(entry, about)
+
+    def _states(self, entry: dict[str, Any], about: dict[str, Any]) -> TextTable:
+        specs = {"median_mm": ".1f", "median_drift": ".2%", "median_sa_g": ".3f"}
+        specs |= {"dispersion": ".2f", "beta": ".2f"}
+        states, collapse = entry["damage_states"], entry["collapse"]
+        rows = [{key: states[key][n] for key in specs} for n in range(len(DAMAGE_STATES))]
+        rows.append(dict.fromkeys(specs) | collapse | {"median_sa_g": collapse["median_g"]})
+        names = [
+            f"DS{number} {say(f'typology.state_{state}', self.language)}"
+            for number, state in enumerate(DAMAGE_STATES, 1)
+        ]
+        texts = {"state": [*names, self.word("state_collapse")]}
+        return self._table("states", texts, rows, specs, **about)
+
+    def records(self) -> TextTable:
+        records = self.result["records"]
+        specs = {"duration_s": ".1f", "dt_s": "g", "pga_g": ".3f"}
+        if self.result["scaling"] == "match":
+            specs["misfit"] = ".1%"
+        return self._table("records", {"record": [r["record"] for r in records]}, records, specs)

@@ -1,0 +1,26 @@
+"""The ``[ida]`` table of a frame file. Options of the command override its keys."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from georisk.settings import AnyCase, FilePath, Section
+from georisk.structure.dynamic.records import Unit
+from georisk.structure.thresholds import CollapseRule
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class IdaSettings(Section):
+    records: Annotated[list[FilePath], BeforeValidator(_listed)] = Field(default_factory=list)
+    unit: Annotated[Unit | None, AnyCase] = None
+    scaling: Annotated[Literal["amplitude", "match"], AnyCase] = "amplitude"
+    engine: Annotated[Literal["sdof", "frame"], AnyCase] = "sdof"
+    scales: int = Field(20, ge=5, le=200)
+    damping: float = Field(0.05, ge=0.005, le=0.2)
+    thresholds: Annotated[Literal["trilinear", "barbat"], AnyCase] = "trilinear"
+    collapse_rule: Annotated[CollapseRule, AnyCase] = "deviation"
+    # Hazus's 0.4 for where a state begins, and its 0.3 for capacity, taken as independent.
+    model_beta: float = Field(0.5, ge=0.05, le=3)

@@ -1,0 +1,72 @@
+"""The frame file: a building, its site, and what to call its typology."""
+
+import hashlib
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from georisk import __version__
+from georisk.errors import InputError
+from georisk.settings import load_settings, validate
+from georisk.structure.demand import Demand
+from georisk.structure.dynamic.settings import IdaSettings
+from georisk.structure.frame.description import Building
+from georisk.structure.typology_schema import TypologyFile
+from georisk.vulnerability.hazus import hazus_typology
+
+_TALLEST_LOW, _TALLEST_MID = 3, 7  # storeys, by Hazus's height classes
+
+
+class FrameFile(Building):
+    """The keys from ``name`` to ``beta`` are those of a typology file, and are checked as such."""
+
+    format_version: Literal[1] = 1
+    name: str
+    base: str | None = None
+    design_level: str
+    language: str = "en"
+    method: str | None = None
+    thresholds: str = "barbat"
+    beta: Any = None
+    hazard: Demand | None = None
+    ida: IdaSettings = Field(default_factory=IdaSettings)
+
+    @property
+    def likely_base(self) -> str:
+        family = "C3" if any(storey.walls for storey in self.storey) else "C1"
+        storeys = len(self.storey)
+        return family + "LMH"[(storeys > _TALLEST_LOW) + (storeys > _TALLEST_MID)]
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever the structural model would."""
+        model = self.model_dump_json(include=set(Building.model_fields))
+        return hashlib.sha256(f"{__version__} {model}".encode()).hexdigest()
+
+    @property
+    def typology(self) -> TypologyFile:
+        """The typology as it stands before any analysis."""
+        return validate(self._typology_keys(), TypologyFile, source="the top of the file")
+
+    def _typology_keys(self) -> dict[str, Any]:
+        keys = {"name", "design_level", "language", "method", "thresholds", "beta"}
+        return self.model_dump(include=keys, exclude_none=True) | {
+            "base": self.base or self.likely_base,
+            "height_m": sum(storey.height_m for storey in self.storey),
+            # The check is for slips of unit in curves from elsewhere; here it need only warn.
+            "allow_implausible": True,
+            "hazard": self.hazard,
+        }
+
+
+def load_frame(path: Path) -> FrameFile:
+    """Read the file, and check now what would otherwise fail only after the analysis."""
+    file = load_settings(path, FrameFile)
+    try:
+        hazus_typology(file.typology.base, file.typology.design_level)
+        if file.hazard:
+            file.hazard.spectrum()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return file
