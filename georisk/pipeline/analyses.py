@@ -15,4 +15,12 @@ def with_analyses(plan: Plan) -> Plan:
         facilities = Facilities.screen(plan.settings.facilities.path, plan.settings.study.language)
         analyses.append(facilities)
         files += facilities.files
+    if plan.settings.retrofit:
+        from georisk.pipeline.retrofit import retrofit_analysis
+
+        analyses.append(retrofit_analysis(plan))
+    if plan.settings.uncertainty:
+        from georisk.pipeline.uncertainty import uncertainty_analysis
+
+        analyses.append(uncertainty_analysis(plan))
     return replace(plan, analyses=tuple(analyses), files=files)

@@ -69,6 +69,11 @@ class Facilities:
         lon, lat = (frame.pop(name).astype(float) for name in ("lon", "lat"))
         points = np.where(lon.isna(), None, gpd.points_from_xy(lon, lat))
         findings.tables["facilities"] = gpd.GeoDataFrame(frame, geometry=points, crs="EPSG:4326")
+        findings.notes += [
+            Note("run.facility_warning", {"name": facility.name, "text": text}, warning=True)
+            for facility in self.screened
+            for text in facility.warnings
+        ]
         if lost := [f.name for n, f in enumerate(self.screened) if n not in best]:
             findings.notes.append(Note("run.facility_unmatched", {"names": listing(lost)}, True))
 

@@ -13,6 +13,8 @@ from georisk.study.exposure import Buildings, Districts, Parcels, Shares, Survey
 from georisk.study.hazard import HazardSection
 from georisk.study.model import Grants, Model, People, Rates
 from georisk.study.output import Facilities, Map, Output
+from georisk.study.retrofit import Retrofit
+from georisk.study.uncertainty import Uncertainty
 from georisk.study.values import OneOrMore
 
 
@@ -42,6 +44,8 @@ class StudySettings(Section):
     people: People = Field(default_factory=People)
     rates: Rates | None = None
     grants: Grants | None = None
+    retrofit: Retrofit | None = None
+    uncertainty: Uncertainty | None = None
     facilities: Facilities | None = None
     output: Output = Field(default_factory=Output)
     map: Map = Field(default_factory=Map)

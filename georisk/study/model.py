@@ -31,6 +31,7 @@ def _switch(value: Any) -> Any:
 
 class Model(Section):
     edition: Annotated[Literal["6.1", "2.1"], BeforeValidator(str)] = "6.1"
+    method: Annotated[Literal["capacity", "pga"], AnyCase] = "capacity"
     damping: Annotated[Literal["hazus", "none"], AnyCase] = "hazus"
     blend_pga: bool = True
     complete_is_total_loss: bool = True
