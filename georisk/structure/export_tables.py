@@ -24,6 +24,8 @@ Row = tuple[int, list[str]]
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT_IN_HEADER = re.compile(r"(.+?)[\s_,/]*(?:[(\[]\s*(\w+)\s*[)\]]|(?<=[\s_,/])([A-Za-z]+))$")
+_NO_UNIT = ("text", "unitless", "-")
+_SUMS = ("total", "sum", "jumlah")
 _PAIR = re.compile(r'(\w+)=("[^"]*"|\S+)')
 _TWO_WORDS = re.compile(r"\b(base|monitored|roof|load|output|total|beyond) (?=[a-z])", re.I)
 
@@ -130,7 +132,8 @@ def export_tables(
 
 def _is_delimited(lines: list[str]) -> bool:
     """Whether cells are parted by a mark, rather than lined up with spaces."""
-    lined_up = re.compile(r"\d +[-+]?[\d.]|=\S+ +\w+=")
+    figure = r"[-+]?\d*[.,]?\d+(e[-+]?\d+)?"
+    lined_up = re.compile(rf"(^| ){figure} +{figure}( |$)|=\S+ +\w+=", re.IGNORECASE)
     figures = [line for line in lines if re.search(r"\d\D+\d", line)]
     spaced = [line for line in figures if lined_up.search(line) and not re.search("[;\t|]", line)]
     return len(spaced) <= len(figures) / 2
@@ -190,7 +193,7 @@ def _table(
     body = [
         (number, _padded(cells, width))
         for (number, cells), count in zip(rows[start:], figures[start:], strict=True)
-        if count and cells not in above
+        if count and cells not in above and cells[0].lower() not in _SUMS
     ]
     if decimal is None:
         cells = [cell for _, row in body for cell in row if _NUMBER.fullmatch(cell)]
@@ -204,7 +207,7 @@ def _table(
 
 def _is_units(cells: list[str]) -> bool:
     words = [cell.strip("()[]").lower() for cell in cells if cell]
-    return _count(lambda w: _is_unit(w) or w in ("text", "unitless"), words) * 3 >= len(words)
+    return _count(lambda w: _is_unit(w) or w in _NO_UNIT, words) * 3 >= len(words)
 
 
 def _aligned(units: list[str], names: list[str]) -> list[str]:

@@ -131,6 +131,9 @@ def _only(table: Table, case: str, source: CurveSource) -> Table:
 
 def _curve(table: Table, case: str, source: CurveSource) -> PushoverCurve:
     table = _only(table, case, source)
+    if len(table.rows) == 1:
+        row = table.rows[0][0]
+        raise InputError(f"{table.where}: row {row} alone is not a curve. Check its case name.")
     columns = _curve_columns(table, source)
     assert columns
     x, y, spectral = columns

@@ -12,6 +12,11 @@ MM, KN = [0, 10, 25, 60], [0, 200, 300, 320.5]
 PLAIN = "step,displacement_mm,base_shear_kn\n0,0,0\n1,10,200\n2,25,300\n3,60,320.5\n"
 LAYOUTS = {
     "plain": PLAIN,
+    "units and total rows": "Step,Displ,Shear\n-,mm,kN\n"
+    + PLAIN.partition("\n")[2]
+    + "Total,95,820",
+    "figures in the case": "record,d_mm,v_kn\n"
+    + "".join(f"RSN6 1940 180,{d},{v}\n" for d, v in zip(MM, KN, strict=True)),
     "no origin": "D (mm),V [kN]\n10,200\n25,300\n60,320.5\n",
     "sorted the other way": "step,d_mm,v_kn\n3,60,320.5\n2,25,300\n1,10,200\n0,0,0\n",
     "indonesian": "Kurva kapasitas\n\nPerpindahan (cm);Gaya Geser Dasar (N)\n0;0\n1;200.000\n"
@@ -126,6 +131,20 @@ def test_a_curve_is_built_from_joint_displacements_and_storey_forces(tmp_path):
     assert curve.offset_mm == -3
 
 
+def test_base_reactions_serve_in_place_of_storey_forces(tmp_path):
+    joints = [["Story", "Output Case", "Step Number", "Ux"], [None, None, None, "mm"]]
+    joints += [["Roof", "Push", i, share * MM[i]] for i in range(4) for share in (0.9, 1.1)]
+    base = [["Output Case", "Step Number", "FX", "FY"], [None, None, "kN", "kN"]]
+    base += [["Push", i, -KN[i], 0] for i in range(4)]
+    assert_is_the_curve(read_pushover(workbook(tmp_path / "a.xlsx", Joints=joints, Base=base))[0])
+
+
+def test_a_table_of_spectral_values_is_marked_as_such(tmp_path):
+    text = "Step\tTeff\tSdCapacity\tSaCapacity\nUnitless\tSec\tm\tUnitless\n"
+    (curve,) = read(tmp_path, text + "0\t0.3\t0\t0\n1\t0.3\t0.01\t0.4\n2\t0.5\t0.04\t0.5\n")
+    assert (curve.spectral, list(curve.x), list(curve.y)) == (True, [0, 10, 40], [0, 0.4, 0.5])
+
+
 def test_the_real_etabs_workbook(shared):
     curves = {
         c.case: c for c in read_pushover(shared / "codes/samples/etabs22_pushover_tables.xlsx")
@@ -159,6 +178,7 @@ def test_backward_steps_become_a_vertical_drop():
         (PLAIN + "0,0,0\n1,5,80\n", {}, "holds several curves"),
         ("d_mm,v_kn\n0,0\n5,80\n9,90\n0,0\n6,40\n12,50\n", {}, "holds several curves"),
         ("d_mm,v_kn\n0,0\n1,0\n", {}, "never moves"),
+        ("case,d_mm,v_kn\nX,0,0\nX,5,80\nXX,9,90\n", {}, "row 4 alone"),
         ("d_mm,v_kn\n", {}, "no displacement and base shear"),
         ("", {}, "curve.txt"),
     ],
