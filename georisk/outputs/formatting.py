@@ -59,7 +59,7 @@ def currency_symbol(currency: str | None) -> str:
 
 
 def _significant(value: float, digits: int) -> Decimal:
-    exact = Decimal(float(value))
+    exact = Decimal(f"{value:.12g}")  # so that 0.145 is a tie, as it is on paper
     return exact.quantize(Decimal(1).scaleb(exact.adjusted() + 1 - digits), ROUND_HALF_UP)
 
 

@@ -1,0 +1,67 @@
+"""Batches of buildings, placed on the plane."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from georisk.arrays import Floats, Ints
+from georisk.inputs.wkb import rings
+from georisk.outputs.geopackage import GEOMETRY
+from georisk.outputs.map.plane import Plane
+from georisk.outputs.result import Result, building_batches, buildings_crs
+
+
+@dataclass(frozen=True)
+class Footprints:
+    """The rows of a batch that have a place. Rings do not repeat their first vertex."""
+
+    table: pa.RecordBatch
+    xy: Ints
+    """(m, 2) vertices."""
+    ring_sizes: Ints
+    ring_counts: Ints
+    """Of each row."""
+
+    @property
+    def vertex_counts(self) -> Ints:
+        return np.add.reduceat(self.ring_sizes, starts(self.ring_counts))
+
+    def numbers(self, name: str) -> Floats:
+        """A column, all NaN if the run did not write it."""
+        if name not in self.table.schema.names:
+            return np.full(len(self.table), np.nan)
+        return self.table[name].cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def footprint_batches(result: Result, columns: list[str], plane: Plane) -> Iterator[Footprints]:
+    crs = buildings_crs(result)
+    if crs is None or result.summary["bounds"] is None:
+        return
+    for batch in building_batches(result, columns, geometry=True):
+        outlines = rings(batch[GEOMETRY])
+        if not len(outlines.xy):
+            continue
+        sizes, last = np.diff(outlines.ring_offsets), outlines.ring_offsets[1:] - 1
+        closed = (sizes > 1) & (outlines.xy[last] == outlines.xy[last - sizes + 1]).all(axis=1)
+        sizes = sizes - closed
+        xy = plane.project(outlines.xy.take(runs(outlines.ring_offsets[:-1], sizes), axis=0), crs)
+        owners, counts = outlines.owners, np.diff(outlines.geometry_offsets)
+        placed = counts > 0
+        placed[owners[np.isnan(np.add.reduceat(xy[:, 0], starts(sizes)))]] = False
+        table = batch.drop_columns([GEOMETRY])
+        if not placed.all():
+            table, counts = table.filter(placed), counts[placed]
+            xy, sizes = xy[np.repeat(placed[owners], sizes)], sizes[placed[owners]]
+        if len(table):
+            yield Footprints(table, np.rint(xy).astype(np.int32), sizes, counts)
+
+
+def starts(sizes: Ints) -> Ints:
+    return np.cumsum(sizes) - sizes
+
+
+def runs(first: Ints, sizes: Ints) -> Ints:
+    """``first, first + 1, ...`` for each run, end to end."""
+    return np.repeat(first - starts(sizes), sizes) + np.arange(sizes.sum())

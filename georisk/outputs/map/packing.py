@@ -1,0 +1,47 @@
+"""Columns as short text, which ``static/buildings.js`` unpacks."""
+
+import base64
+import zlib
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from georisk.arrays import Floats, Ints
+
+_LEAST_POWER, _POWERS = -9, 40
+_POWERS_OF_TEN = 10.0 ** np.arange(_LEAST_POWER, _LEAST_POWER + _POWERS)
+
+
+def whole_numbers(values: Ints) -> str:
+    """Numbers from zero up: all the low bytes, then the next, for as many as are needed."""
+    width = max(1, (int(values.max(initial=0)).bit_length() + 7) // 8)
+    planes = values.astype("<u4").view(np.uint8).reshape(-1, 4).T[:width]
+    # Planes hold runs but few repeated patterns, and looking for those is most of zlib's time.
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    parts = [packer.compress(plane.tobytes()) + packer.flush(zlib.Z_BLOCK) for plane in planes]
+    return base64.b64encode(b"".join([*parts, packer.flush()])).decode()
+
+
+def signed_numbers(values: Ints) -> str:
+    """0, -1, 1, -2, ... are stored as 0, 1, 2, 3, ..."""
+    values = values.astype(np.int32)
+    return whole_numbers(((values << 1) ^ (values >> 31)).view(np.uint32))
+
+
+def two_digits(values: Floats) -> str:
+    """Figures exactly as the page shows them: a byte of digits and a byte for the power of ten.
+
+    0 is unknown and 1 is zero. What is above zero stays so.
+    """
+    size = np.fmin(np.fmax(values, 10 * _POWERS_OF_TEN[0]), _POWERS_OF_TEN[-1])
+    power = (np.log10(size) - (_LEAST_POWER + 1)).astype(np.int32)
+    codes = (size / _POWERS_OF_TEN[power] + (0.5 + 1e-9)).astype(np.int32) + (power << 8)
+    return whole_numbers(np.where(values > 0, codes, values == 0))
+
+
+def texts(values: pa.Array) -> str:
+    """Each text, ended by a NUL."""
+    ended = pc.binary_join_element_wise(values.cast(pa.string()).fill_null(""), "", "\0")
+    size = pc.sum(pc.binary_length(ended)).as_py()
+    return base64.b64encode(zlib.compress(ended.buffers()[2][:size], 1)).decode()
