@@ -1,0 +1,59 @@
+"""A result as the report reads it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from georisk.outputs.map.figures import FEWEST_BUILDINGS
+from georisk.outputs.result import Result
+from georisk.outputs.words import Words
+
+
+class Reading(Words):
+    """``totals`` holds only the figures that are known."""
+
+    def __init__(self, result: Result) -> None:
+        self.result, self.summary = result, result.summary
+        super().__init__("report", self.summary["language"], self.summary["currency"])
+        self.totals: dict[str, float] = known(self.summary["totals"])
+        self.published: bool = not self.summary["settings"]["map"]["buildings"]
+        self.fewest = FEWEST_BUILDINGS
+
+    @cached_property
+    def measure(self) -> str:
+        """The figure that says which district is worst."""
+        found = (name for name in ("loss_building", "rusak_berat") if self.totals.get(name))
+        return next(found, "loss_ratio")
+
+    @cached_property
+    def districts(self) -> pd.DataFrame:
+        """The finest districts, worst first, without the row for buildings in none."""
+        return self.ranked(self.result.districts)
+
+    def ranked(self, layer: pd.DataFrame) -> pd.DataFrame:
+        named = layer[layer["district_id"].notna()].copy()
+        figures = named.columns[named.columns.get_loc("assessed") + 1 :]
+        named.loc[self.withheld(named), figures.drop("geometry", errors="ignore")] = None
+        return named.sort_values(self.measure, ascending=False, kind="stable")
+
+    def withheld(self, table: pd.DataFrame) -> pd.Series:
+        """The rows that a published page must not show: too few buildings stand behind them."""
+        return self.published & table["assessed"].round(6).between(0, self.fewest, "neither")
+
+    def hazard_name(self, hazard: Mapping[str, Any]) -> str:
+        name, years = hazard["name"], hazard["return_period"]
+        if name == "design earthquake":
+            name = self.word("design_earthquake")
+        return self.word("with_period", name=name, years=years) if years else name
+
+    @property
+    def subtitle(self) -> str:
+        hazard = self.summary["hazards"][0]
+        magnitude = self.word("magnitude", magnitude=float(hazard["magnitude"]))
+        return " · ".join([self.hazard_name(hazard), magnitude, self.summary["created"][:10]])
+
+
+def known(figures: Mapping[Any, Any]) -> dict[str, Any]:
+    return {name: value for name, value in figures.items() if pd.notna(value)}
