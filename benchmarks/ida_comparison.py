@@ -2,7 +2,7 @@
 
     python -m benchmarks.ida_comparison RECORDS_FOLDER [--keep DIR] [--workers N]
 
-To keep the full frame to about ten CPU minutes, each record is cut to its strong part and thinned
+To keep the full frame to about five CPU minutes, each record is cut to its strong part and thinned
 to steps of 0.01 s, and the ladder has eight steps. Both engines get the same records and ladder.
 """
 

@@ -1,7 +1,7 @@
 """What `georisk pushover` and `georisk ida` both write: tables, the result and a typology."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,11 @@ import pandas as pd
 from georisk.errors import InputError
 from georisk.messages import Note, say
 from georisk.outputs.sheets import write_csv
-from georisk.outputs.typology_page import typology_page
-from georisk.structure.assessment import assess
+from georisk.structure.assessment import Assessment, assess
 from georisk.structure.typology_file import load_typology, typology_toml
 from georisk.structure.typology_schema import TypologyFile
 
-TYPOLOGY, TYPOLOGY_PAGE = "typology.toml", "typology.html"
+TYPOLOGY = "typology.toml"
 _KEPT_KEYS = (
     *("name", "base", "design_level", "edition", "language", "height_m", "method", "behaviour"),
     *("median_factor", "beta_factor", "allow_implausible"),
@@ -40,11 +39,8 @@ def worded(notes: Sequence[Note], language: str) -> dict[str, list[str]]:
 
 def write_typology(
     folder: Path, start: TypologyFile, keys: Mapping[str, Any], notes: Sequence[Note]
-) -> dict[str, Any]:
-    """Write the typology and its page, and read it back as a regional run would.
-
-    Returns the result's ``typology`` and ``problem``. A typology that does not load is not left.
-    """
+) -> Assessment:
+    """Write the typology, and read it back as a regional run would. A refused one is removed."""
     settings = {key: value for key in _KEPT_KEYS if (value := getattr(start, key)) != _default(key)}
     settings |= {
         "checked": say("frame.checked", start.language),
@@ -55,13 +51,18 @@ def write_typology(
     comment = "Written by georisk. Another analysis replaces this file: edit a copy."
     try:
         path.write_text(typology_toml(settings | dict(keys), comment), encoding="utf-8")
-        assessment = assess(load_typology(path))
+        return assess(load_typology(path))
     except InputError as error:
         path.unlink(missing_ok=True)
-        return {"typology": None, "problem": str(error).removeprefix(f"{path}: ")}
-    result = assessment.as_dict()
-    (folder / TYPOLOGY_PAGE).write_text(typology_page(assessment, result), encoding="utf-8")
-    return {"typology": result, "problem": None}
+        raise InputError(str(error).removeprefix(f"{path}: ")) from None
+
+
+def typology_or_problem(write: Callable[[], Assessment]) -> dict[str, Any]:
+    """The curves of a long analysis are worth keeping even when they make no typology."""
+    try:
+        return {"typology": write().as_dict(), "problem": None}
+    except InputError as error:
+        return {"typology": None, "problem": str(error)}
 
 
 def _default(key: str) -> Any:

@@ -17,6 +17,7 @@ def frame_page(
     title: str,
     figures: Mapping[str, str],
     tables: Iterable[TextTable],
+    typology_page: str = "",
 ) -> str:
     """``figures`` are data URIs under their headings."""
     return render(
@@ -26,6 +27,7 @@ def frame_page(
         text=text,
         result=text.result,
         figures=figures,
+        typology_page=typology_page,
         tables=[table for table in tables if table.rows],
     )
 

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from georisk.errors import InputError
 from georisk.messages import Note
 from georisk.outputs import frame_files
 from georisk.outputs.ida_page import ida_page
+from georisk.outputs.pushover_page import TYPOLOGY_PAGE
+from georisk.structure.assessment import Assessment
 from georisk.structure.dynamic.analysis import AxisResult, Ida
 from georisk.structure.dynamic.spectra import response_spectrum_g
 
@@ -23,9 +26,9 @@ _RUN_HEADER = (
 
 
 def names(out: Path) -> list[str]:
-    """Every file that may be written, with the curves of an earlier analysis's directions."""
+    """Every file that may be written, and those that would outlive their typology."""
     earlier = (path.name for path in out.glob(_CURVES.format("*")))
-    return [DATA, PAGE, _RUNS, _SPECTRA, frame_files.TYPOLOGY, frame_files.TYPOLOGY_PAGE, *earlier]
+    return [DATA, PAGE, _RUNS, _SPECTRA, frame_files.TYPOLOGY, TYPOLOGY_PAGE, *earlier]
 
 
 def write_ida(ida: Ida, folder: Path) -> dict[str, Any]:
@@ -39,7 +42,7 @@ def write_ida(ida: Ida, folder: Path) -> dict[str, Any]:
     frame_files.write_table(folder / _RUNS, _RUN_HEADER, _run_rows(ida))
     result, notes = ida.as_dict(), ida.notes()
     result |= frame_files.worded(notes, ida.subject.typology.language)
-    result |= _typology(ida, result, notes, folder)
+    result |= frame_files.typology_or_problem(lambda: _typology(ida, result, notes, folder))
     frame_files.write_result(folder / DATA, result)
     (folder / PAGE).write_text(ida_page(ida, result, _PERIODS_S, spectra_g), encoding="utf-8")
     return result
@@ -59,9 +62,9 @@ def _run_rows(ida: Ida) -> Iterator[tuple[Any, ...]]:
                 )
 
 
-def _typology(ida: Ida, result: dict[str, Any], notes: list[Note], folder: Path) -> dict[str, Any]:
+def _typology(ida: Ida, result: dict[str, Any], notes: list[Note], folder: Path) -> Assessment:
     if problem := next((each.problem for each in ida.results if each.problem), None):
-        return {"typology": None, "problem": problem}
+        raise InputError(problem)
     start = ida.subject.typology
     capacity = [
         {

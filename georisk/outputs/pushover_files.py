@@ -6,27 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from georisk.errors import listing
+from georisk.errors import InputError, listing
 from georisk.messages import Note
 from georisk.outputs import frame_files
-from georisk.outputs.pushover_page import pushover_page
+from georisk.outputs.pushover_page import TYPOLOGY_PAGE, pushover_page
+from georisk.outputs.typology_page import typology_page
+from georisk.structure.assessment import Assessment
 from georisk.structure.frame.analysis import FrameAnalysis
 from georisk.structure.frame.model import HINGE_STATES
 
 DATA, PAGE, _CURVES, _HINGES = "pushover.json", "pushover.html", "curves.csv", "hinges.csv"
-NAMES = (DATA, PAGE, _CURVES, _HINGES, frame_files.TYPOLOGY, frame_files.TYPOLOGY_PAGE)
+NAMES = (DATA, PAGE, _CURVES, _HINGES, frame_files.TYPOLOGY, TYPOLOGY_PAGE)
 _CURVE_HEADER = ("direction", "step", "displacement_mm", "base_shear_kn", "largest_drift")
+_HINGE_HEADER = ("direction", "member", "end", "step", "displacement_mm", "state")
 
 
 def write_pushover(analysis: FrameAnalysis, folder: Path) -> dict[str, Any]:
     header = (*_CURVE_HEADER, "walls_past_peak", *HINGE_STATES)
     frame_files.write_table(folder / _CURVES, header, _curve_rows(analysis))
-    header = ("direction", "member", "end", "step", "displacement_mm", "state")
-    frame_files.write_table(folder / _HINGES, header, _hinge_rows(analysis))
+    frame_files.write_table(folder / _HINGES, _HINGE_HEADER, _hinge_rows(analysis))
     result = analysis.as_dict()
     notes = [Note(**note) for note in result["notes"]]
     result |= frame_files.worded(notes, analysis.file.typology.language)
-    result |= _typology(analysis, result, notes, folder)
+    result |= frame_files.typology_or_problem(lambda: _typology(analysis, result, notes, folder))
     frame_files.write_result(folder / DATA, result)
     (folder / PAGE).write_text(pushover_page(analysis, result), encoding="utf-8")
     return result
@@ -54,14 +56,13 @@ def _hinge_rows(analysis: FrameAnalysis) -> Iterator[tuple[Any, ...]]:
 
 def _typology(
     analysis: FrameAnalysis, result: dict[str, Any], notes: list[Note], folder: Path
-) -> dict[str, Any]:
+) -> Assessment:
     if analysis.cut_short:
-        problem = (
+        raise InputError(
             f"the analysis did not converge as far as the ultimate point in direction "
             f"{listing(analysis.cut_short)}. Look at the hinges where it stops, or try the other "
             "kind of members under [analysis]."
         )
-        return {"typology": None, "problem": problem}
     start = analysis.file.typology
     factors = ("participation_factor", "modal_mass_ratio")
     capacity = [
@@ -70,4 +71,7 @@ def _typology(
         for entry in result["directions"]
     ]
     keys = {"thresholds": start.thresholds, "beta": start.beta, "weight_kn": result["weight_kn"]}
-    return frame_files.write_typology(folder, start, keys | {"capacity": capacity}, notes)
+    assessment = frame_files.write_typology(folder, start, keys | {"capacity": capacity}, notes)
+    page = typology_page(assessment, assessment.as_dict())
+    (folder / TYPOLOGY_PAGE).write_text(page, encoding="utf-8")
+    return assessment

@@ -12,6 +12,8 @@ from georisk.outputs.html import figure_uri, new_figure
 from georisk.structure.frame.analysis import FrameAnalysis
 from georisk.structure.frame.model import HINGE_STATES, Frame, Push
 
+TYPOLOGY_PAGE = "typology.html"
+
 
 def pushover_page(analysis: FrameAnalysis, result: dict[str, Any]) -> str:
     text = PushoverTables(result, analysis.file.typology.language)
@@ -20,7 +22,7 @@ def pushover_page(analysis: FrameAnalysis, result: dict[str, Any]) -> str:
         heading = text.word("title_hinges", direction=pushover.name)
         figures[heading] = _hinges(analysis.standing.frame, pushover.push, text)
     title = text.word("pushover_title", name=result["name"])
-    return frame_page(text, title, figures, [*text.tables(), text.walls()])
+    return frame_page(text, title, figures, [*text.tables(), text.walls()], TYPOLOGY_PAGE)
 
 
 def _overview(analysis: FrameAnalysis, text: PushoverTables) -> str:

@@ -87,7 +87,7 @@ def run_ida(
             if isinstance(source, LoadedTypology):
                 subject = typology_subject(source, directions, settings.damping)
             else:
-                saved = default_out(path, "pushover") / pushover_files.DATA
+                saved = [at / pushover_files.DATA for at in (out, default_out(path, "pushover"))]
                 subject = frame_subject(
                     source, saved, directions, settings.damping, workers, report
                 )

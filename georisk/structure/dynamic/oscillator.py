@@ -52,7 +52,8 @@ class Hysteresis:
 
     def __init__(self, oscillator: Oscillator, count: int) -> None:
         self.oscillator = oscillator
-        self.sd_mm, self.sa_g = np.zeros(count), np.zeros(count)
+        self.sd_mm: Floats = np.zeros(count)
+        self.sa_g: Floats = np.zeros(count)
         self.furthest_mm = np.full((2, count), 1e-9)
         self.start_mm = np.zeros((2, count))
 

@@ -99,30 +99,34 @@ def _peer(path: Path, lines: list[str], counts: int) -> tuple[str, float, Floats
     figures = re.findall(_FIGURE, lines[counts].lower())
     if len(figures) < 2:
         raise InputError(f"{path}, line {counts + 1}: write it like NPTS= 4000, DT= .005 SEC.")
-    values: list[str] = []
+    values: list[float] = []
     for number, line in enumerate(lines[counts + 1 :], counts + 2):
         # Fixed-width columns let a minus sign touch the figure before it.
-        cells = re.sub(r"(?<=\d)-", " -", line.lower().strip("\x1a")).split()
-        if not all(re.fullmatch(_FIGURE, cell) for cell in cells):
-            raise InputError(f"{path}, line {number}: '{line.strip()}' is not figures. Mend it.")
-        values += cells
+        cells = line.upper().strip("\x1a").replace("-", " -").replace("E -", "E-").split()
+        try:
+            values += map(float, cells)
+        except ValueError:
+            raise InputError(
+                f"{path}, line {number}: '{line.strip()}' is not figures. Mend it."
+            ) from None
     if len(values) != float(figures[0]):
         raise InputError(
             f"{path}: NPTS says {figures[0]} values, but there are {len(values)}. "
             "The file may be cut short: copy it again."
         )
-    return lines[max(counts - 1, 0)].strip(), float(figures[1]), np.array(values, float)
+    return lines[max(counts - 1, 0)].strip(), float(figures[1]), np.array(values)
 
 
 def _table(path: Path) -> tuple[str, float, Floats]:
     tables = export_tables(path)
-    if len(tables) != 1 or len(tables[0].names) != 2 or len(tables[0].rows) < 2:
+    filled = [n for table in tables for n in range(len(table.names)) if any(table.texts(n))]
+    if len(tables) != 1 or len(filled) != 2 or len(tables[0].rows) < 2:
         raise InputError(
             f"{path} is not a record. Give a PEER AT2 file, or one table of two columns: "
             "time in seconds, then acceleration."
         )
-    table = tables[0]
-    time_s = table.numbers(0)
+    table, (time, ground) = tables[0], filled
+    time_s = table.numbers(time)
     usual_s = np.median(np.diff(time_s))
     uneven = np.flatnonzero(np.abs(np.diff(time_s) - usual_s) >= 0.3 * usual_s)
     if len(uneven):
@@ -132,7 +136,7 @@ def _table(path: Path) -> tuple[str, float, Floats]:
             f"{rows}. Mend those rows."
         )
     dt_s = float(f"{(time_s[-1] - time_s[0]) / (len(time_s) - 1):.9g}")
-    return f"{table.headers[1]} {table.units[1]}".strip(), dt_s, table.numbers(1)
+    return f"{table.headers[ground]} {table.units[ground]}".strip(), dt_s, table.numbers(ground)
 
 
 def _plausible(path: Path, record: Record) -> Record:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import expm, solve_banded
+from scipy.linalg import blas, expm
 
 from georisk.arrays import Floats
 from georisk.structure.dynamic.records import Record
@@ -28,5 +28,5 @@ def _peak_g(record: Record, period_s: float, damping: float) -> float:
     # Without its rate, the response obeys a three-term recurrence: a banded triangular system.
     load = forced[0].copy()
     load[1:] += free[0, 1] * forced[1, :-1] - free[1, 1] * forced[0, :-1]
-    bands = np.outer([1, -np.trace(free), np.linalg.det(free)], np.ones(len(load)))
-    return float(np.abs(solve_banded((2, 0), bands, load)).max())
+    bands = np.tile([1, -np.trace(free), np.linalg.det(free)], (len(load), 1)).T
+    return float(np.abs(blas.dtbsv(2, bands, load, lower=True, diag=True)).max())

@@ -54,7 +54,7 @@ def axis_angle_deg(name: str) -> float:
 
 def frame_subject(
     file: FrameFile,
-    saved: Path,
+    saved: Sequence[Path],
     directions: Sequence[str],
     damping: float,
     workers: int | None,
@@ -64,16 +64,17 @@ def frame_subject(
     angles = dict.fromkeys(map(axis_angle_deg, directions or ("x", "y")))
     pairs = [(angle, plan_angle_deg(angle + 180)) for angle in angles]
     wanted = [angle for pair in pairs for angle in pair]
-    result = _current(saved, file, wanted) or analyse_frame(file, wanted, workers, report).as_dict()
+    current = next(filter(None, (_current(path, file, wanted) for path in saved)), None)
+    result = current or analyse_frame(file, wanted, workers, report).as_dict()
     pushes = {entry["angle_deg"]: entry for entry in result["directions"]}
     axes = []
     for forward, backward in pairs:
         entry = pushes[forward]
         factors = ModalFactors(entry["participation_factor"], entry["modal_mass_ratio"])
         building = Building(result["height_m"], result["weight_kn"], factors, ())
-        sides = (_pushed_backbone(pushes[angle], building) for angle in (forward, backward))
+        ahead, behind = (_pushed_backbone(pushes[angle], building) for angle in (forward, backward))
         name = axis_name(direction_name(forward))
-        axes.append(Axis(name, Oscillator.of(*sides, damping=damping), building))
+        axes.append(Axis(name, Oscillator.of(ahead, behind, damping), building))
     shaken = (None, *map(direction_name, angles))
     notes = [Note(**note) for note in result["notes"] if note["values"].get("direction") in shaken]
     return Subject(file.typology, axes, notes)

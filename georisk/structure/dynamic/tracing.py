@@ -117,4 +117,4 @@ def _next_intensities(trace: Trace, levels: Floats, at_once: int) -> Floats:
         return np.array([trace.collapse_g / 2] if trace.collapse_g > levels[0] / 100 else [])
     edges = np.array([*tried, trace.collapse_g])
     widest = (edges[1:] / edges[:-1]).argmax()
-    return np.geomspace(*edges[widest : widest + 2], min(at_once, _MOST_FILLS) + 2)[1:-1]
+    return np.geomspace(edges[widest], edges[widest + 1], min(at_once, _MOST_FILLS) + 2)[1:-1]

@@ -113,7 +113,7 @@ class Frame:
 
     @property
     def level_mass_t(self) -> Floats:
-        return np.bincount(self.level, self.mass_t)[1:]
+        return np.bincount(self.level, self.mass_t)[1:].astype(float)
 
     @property
     def weight_kn(self) -> float:

@@ -55,10 +55,10 @@ def flexure(section: CrossSection, plane: int, sign: int, axial_kn: float) -> tu
         stress_mpa = STEEL_MODULUS_MPA * CRUSHING_STRAIN * (1 - bar_depth_mm / neutral_mm)
         bars_n = section.bar_area_mm2 * stress_mpa.clip(-section.steel_mpa, section.steel_mpa)
         moment = concrete_n * (height_mm - block_mm) / 2 + bars_n @ (height_mm / 2 - bar_depth_mm)
-        return (concrete_n + bars_n.sum()) / 1e3, moment / 1e6
+        return float(concrete_n + bars_n.sum()) / 1e3, float(moment) / 1e6
 
     neutral_mm = brentq(lambda at: resultants(at)[0] - axial_kn, 1e-6, 1e3 * height_mm)
-    return float(resultants(neutral_mm)[1]), CRUSHING_STRAIN / neutral_mm * 1000
+    return resultants(neutral_mm)[1], CRUSHING_STRAIN / neutral_mm * 1000
 
 
 def yield_curvature_per_m(section: CrossSection, plane: int) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import openseespy.opensees as ops
 
-from georisk.arrays import Floats, Ints
+from georisk.arrays import Bools, Floats, Ints
 from georisk.structure.frame.model import FAILED, Ending, Frame, Hinge
 from georisk.structure.frame.opensees import elements, solver
 
@@ -125,12 +125,11 @@ class Domain:
 
     def collapse(self, drifts: Floats) -> tuple[Ending, str] | None:
         """How the frame has collapsed, and at which column, if it has."""
-        failed = (self.hinge_states(self.columns) == FAILED).any(axis=1)
-        for ending, found in zip(
-            ("column_failed", "drift_limit"),
-            (failed, drifts > self.frame.collapse_drift),
-            strict=True,
-        ):
+        endings: dict[Ending, Bools] = {
+            "column_failed": np.any(self.hinge_states(self.columns) == FAILED, axis=1),
+            "drift_limit": drifts > self.frame.collapse_drift,
+        }
+        for ending, found in endings.items():
             if found.any():
                 return ending, self.frame.members[self.columns[(drifts * found).argmax()]].name
         return None

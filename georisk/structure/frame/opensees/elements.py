@@ -21,6 +21,7 @@ _CRACKED_TORSION = 0.1
 _STEEL_HARDENING = 0.01
 _SPALLING_STRAIN = 0.0035
 _RESIDUAL = 0.2
+_AXIAL_RESERVE, _AXIAL_END = 1.1, 0.1  # a slight slope beyond axial yield keeps the solver going
 _FIBRES_ACROSS = 8
 
 _tags = itertools.count(1)
@@ -86,10 +87,14 @@ def _hinged(section: CrossSection, hinge: Hinge) -> int:
     """Uncoupled hinges in both planes, and yield along the axis, which a wall can bring about."""
     backbones = np.stack([hinge.moment_knm, hinge.curvature_per_m], axis=-1)
     pull, push = (
-        [force, force / _axial_kn(section), 1.1 * force, 0.1]
+        [
+            force,
+            force / _axial_kn(section),
+            _AXIAL_RESERVE * force,
+            math.copysign(_AXIAL_END, force),
+        ]
         for force in (section.tension_kn, -section.squash_kn)
     )
-    push[-1] *= -1
     peak_oriented = (1, 1, 0, 0)
     axial = _material("Hysteretic", *pull, *push, *peak_oriented)
     about_z, about_y = (

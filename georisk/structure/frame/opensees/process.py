@@ -16,6 +16,8 @@ from georisk.errors import InputError, missing_extra
 CANNOT_LOAD = 3
 """The worker's exit code when OpenSees is installed but does not start."""
 
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
@@ -31,12 +33,12 @@ def run_task(task: str, *arguments: Any) -> Any:
     with tempfile.TemporaryDirectory(prefix="georisk-") as folder:
         result = Path(folder) / "result"
         finished = subprocess.run(
-            # -P: a user's file in the current folder must not stand in for a module.
+            # With -P and PYTHONPATH it finds the same modules as this process, and no others.
             [sys.executable, "-P", "-m", f"{__package__}.worker", str(result)],
             input=pickle.dumps((task, arguments)),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
         if result.exists():
             return pickle.loads(result.read_bytes())

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import openseespy.opensees as ops
 
-from georisk.arrays import Floats
+from georisk.arrays import Floats, Ints
 from georisk.structure.frame.model import (
     COLLAPSE_STRENGTH_LOSS,
     Ending,
@@ -36,7 +36,7 @@ def gravity_forces(frame: Frame) -> tuple[Floats, Floats] | None:
     return -forces[:, 0], forces[:, 1:5].reshape(-1, 2, 2) * (-1, 1)
 
 
-def modes(frame: Frame, hinges: Sequence[Hinge]) -> tuple[Modes, Floats] | None:
+def modes(frame: Frame, hinges: Sequence[Hinge]) -> tuple[Modes, Ints] | None:
     """Modes and hinge states under gravity, or None if the frame cannot stand."""
     domain = Domain(frame, hinges)
     if not domain.apply_gravity():

@@ -11,7 +11,7 @@ from pathlib import Path
 from georisk.structure.frame.opensees.process import CANNOT_LOAD
 
 
-def _load_opensees() -> None:
+def load_opensees() -> None:
     try:
         importlib.import_module("openseespy.opensees")
     except RuntimeError:
@@ -26,7 +26,7 @@ def _load_opensees() -> None:
 def main() -> None:
     task, arguments = pickle.load(sys.stdin.buffer)
     try:
-        _load_opensees()
+        load_opensees()
     except (ImportError, RuntimeError) as error:
         print(error)
         sys.exit(CANNOT_LOAD)
