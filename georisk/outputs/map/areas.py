@@ -12,8 +12,6 @@ from georisk.inputs.wkb import shape_rings
 from georisk.outputs.map import figures
 from georisk.outputs.map.plane import Plane
 
-_MAX_VERTICES = 50_000
-_VERTICES_PER_AREA = 24
 _FINEST_M = 1.0
 _TYPES_SHOWN = 5
 
@@ -30,8 +28,8 @@ def level(
     withheld = np.zeros(len(frame), bool)
     if published:
         for table in by_hazard:
-            if "assessed" in table:
-                withheld |= table["assessed"].between(0, figures.FEWEST_BUILDINGS, "neither").values
+            counts = table[["buildings", "assessed"]].to_numpy(float)
+            withheld |= ((counts > 0) & (counts < figures.FEWEST_BUILDINGS)).any(axis=1)
     within = frame["within"] if "within" in frame else pd.Series("", frame.index)
     return {
         "name": name,
@@ -95,7 +93,7 @@ def _drawn(outlines: Objects, plane: Plane) -> dict[str, Any]:
 
 def _simplified(outlines: Objects, tolerance: float) -> tuple[Objects, float]:
     """Few enough vertices for a phone. An area that would vanish keeps its convex hull."""
-    most = max(_MAX_VERTICES, _VERTICES_PER_AREA * len(outlines))
+    most = max(min(15_000 + 100 * len(outlines), 60_000), 24 * len(outlines))
     if shapely.get_num_coordinates(outlines).sum() <= most:
         return outlines, tolerance
     # A first guess from the perimeters saves passes over a detailed boundary file.

@@ -39,9 +39,9 @@ class BuildingLayer:
         self.samples: dict[str, list[Floats]] = defaultdict(list)
 
     def add(self, batch: Footprints) -> None:
-        corners = batch.xy[starts(batch.vertex_counts)]
+        corners = batch.xy.take(starts(batch.vertex_counts), axis=0)
         order = np.argsort(_z_order(corners))
-        packed = _outlines(batch, order, corners[order])
+        packed = _outlines(batch, order, corners.take(order, axis=0))
         for name, values in self._figures(batch).items():
             if not np.isnan(values).all():
                 packed[name] = packing.two_digits(values[order])
@@ -65,7 +65,7 @@ class BuildingLayer:
         for name, parts in self.samples.items():
             values = np.concatenate(parts)
             values = values[values > 0]
-            spans[name] = np.quantile(values, [0.03, 0.97]).tolist() if values.size else []
+            spans[name] = np.quantile(values, [0.03, 0.5, 0.97]).tolist() if values.size else []
         mixes = packing.texts(pa.array([json.dumps(list(self.mixes.values()))]))
         return {"blocks": self.index, "spans": spans, "mixes": mixes}
 

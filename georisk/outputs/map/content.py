@@ -75,7 +75,8 @@ def _district_levels(result: Result, plane: Plane, published: bool) -> list[dict
         outlines = areas.on_plane(frame, plane)
         drawn = areas.level(level["name"], frame, outlines, plane, tables, published)
         mixes = _mixes(by_type[by_type["layer"] == level["layer"]], published)
-        levels.append(drawn | {"types": [mixes.get(number) for number in ids]})
+        rest = len(ids) - 1 if ids[-1] < 0 else None
+        levels.append(drawn | {"types": [mixes.get(number) for number in ids], "rest": rest})
     return levels
 
 

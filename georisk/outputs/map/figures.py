@@ -25,7 +25,7 @@ UNITS = {
     "value": "money",
 }
 """Every figure of a district, in the order shown."""
-METRICS = tuple(UNITS)[: tuple(UNITS).index("retrofit_selected") + 1]
+METRICS = tuple(UNITS)[: list(UNITS).index("retrofit_cost")]
 """Those that can colour the map."""
 STATES = tuple(f"n_{state}" for state in STATE_COLOURS)
 FEWEST_BUILDINGS = 5
@@ -40,8 +40,8 @@ _RANGES = tuple(
 def columns(frame: pd.DataFrame, published: bool = False) -> dict[str, list[float | None]]:
     """The figures that a table holds, as short JSON numbers.
 
-    Four digits are enough to rank by. A published map gets only the two that it shows, so that a
-    withheld area cannot be worked out from its neighbours and their total.
+    Four digits are enough to rank by. A published map gets only the two that it shows, which
+    blurs what subtracting its neighbours from their total tells of a withheld area.
     """
     found = {
         name: frame[name].to_numpy(float, na_value=np.nan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -24,7 +25,7 @@ class Footprints:
     ring_counts: Ints
     """Of each row."""
 
-    @property
+    @cached_property
     def vertex_counts(self) -> Ints:
         return np.add.reduceat(self.ring_sizes, starts(self.ring_counts))
 
@@ -44,8 +45,8 @@ def footprint_batches(result: Result, columns: list[str], plane: Plane) -> Itera
         if not len(outlines.xy):
             continue
         sizes, last = np.diff(outlines.ring_offsets), outlines.ring_offsets[1:] - 1
-        closed = (sizes > 1) & (outlines.xy[last] == outlines.xy[last - sizes + 1]).all(axis=1)
-        sizes = sizes - closed
+        vertices = outlines.xy.view(complex).ravel()  # one number each is quicker to compare
+        sizes = sizes - ((sizes > 1) & (vertices[last] == vertices[last - sizes + 1]))
         xy = plane.project(outlines.xy.take(runs(outlines.ring_offsets[:-1], sizes), axis=0), crs)
         owners, counts = outlines.owners, np.diff(outlines.geometry_offsets)
         placed = counts > 0

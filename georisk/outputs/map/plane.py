@@ -6,7 +6,7 @@ import numpy as np
 import pyproj
 
 from georisk.arrays import Floats
-from georisk.inputs.crs import ELLIPSOID, WGS84, lon_difference, to_lon_lat
+from georisk.inputs.crs import ELLIPSOID, WGS84, to_lon_lat
 
 WORLD = 2**28
 _MAX_LAT = 85.0511
@@ -24,10 +24,11 @@ class Plane:
         if self.origin is None and (known := np.flatnonzero(~np.isnan(lon))).size:
             middle = known[np.argpartition(lon[known], known.size // 2)[known.size // 2]]
             self.origin = float(lon[middle]), float(lat[middle])
-        origin_lon = np.float64(self.origin[0] if self.origin else 0)
-        x = (lon_difference(lon, np.asarray(origin_lon)) + (origin_lon + 180)) * (WORLD / 360)
-        north = np.arcsinh(np.tan(np.radians(lat.clip(-_MAX_LAT, _MAX_LAT))))
-        return np.column_stack([x, WORLD / 2 - north * (WORLD / (2 * np.pi))])
+        origin_lon = self.origin[0] if self.origin else 0.0
+        lon[lon < origin_lon - 180] += 360
+        lon[lon > origin_lon + 180] -= 360
+        north = np.log(np.tan((lat.clip(-_MAX_LAT, _MAX_LAT) + 90) * (np.pi / 360)))
+        return np.column_stack([(lon + 180) * (WORLD / 360), (np.pi - north) * (WORLD / 2 / np.pi)])
 
     @property
     def units_per_m(self) -> float:

@@ -2,7 +2,7 @@
 
 const INK = "#1d2733";
 const LAND = "#fafaf7";
-const MOST_LABELS = 60;
+const PIXELS_PER_LABEL = 22000;
 // These are the same under every hazard, and kept only with the first.
 const TIMELESS = /^(aal|share_surveyed|retrofit_.*)$/;
 
@@ -25,13 +25,14 @@ const levels = data.levels.map((level) => {
       rings,
       within: level.within[index],
       box: rings.length ? boxOf(rings) : null,
+      mainland: rings.map((ring) => boxOf([ring])).sort((a, b) => extent(b) - extent(a))[0],
       figure: (key, hazard) => level.column(key, hazard)?.[index],
     };
   });
   for (const index of level.withheld) level.areas[index].withheld = true;
   level.drawn = level.areas.filter((area) => area.box);
   level.peopled = level.drawn.filter(
-    (area) => area.withheld || area.figure("buildings", 0) !== 0,
+    (area) => area.withheld || area.figure("assessed", 0) !== 0,
   );
   return level;
 });
@@ -40,29 +41,30 @@ const areasIn = (level, box) => level.drawn.filter((area) => overlap(area.box, b
 const areaAt = (level, x, y) =>
   areasIn(level, around(x, y, 0)).find((area) => contains(area.rings, x, y));
 
-/** Where the buildings are. A stray one, far from the rest, does not widen the view. */
+/** Where the buildings are. Strays and far islands do not widen the view. */
 function homeBox() {
   const level = levels.filter((level) => level.drawn.length).pop();
   if (!level) return null;
   const areas = level.peopled.length ? level.peopled : level.drawn;
-  const weight = (area) => area.figure("buildings", 0) ?? 1;
+  const weight = (area) => area.figure("assessed", 0) ?? 1;
   const total = areas.reduce((sum, area) => sum + weight(area), 0);
   const core = [0, 1, 2, 3].map((side) => {
-    const inward = [...areas].sort((a, b) => (a.box[side] - b.box[side]) * (side < 2 ? 1 : -1));
+    const depth = (area) => area.mainland[side] * (side < 2 ? 1 : -1);
+    const inward = [...areas].sort((a, b) => depth(a) - depth(b));
     let passed = 0;
-    return inward.find((area) => (passed += weight(area)) >= total / 100).box[side];
+    return inward.find((area) => (passed += weight(area)) >= total / 200).mainland[side];
   });
-  const reach = Math.max(core[2] - core[0], core[3] - core[1]) / 3;
-  const near = core.map((edge, side) => edge + (side < 2 ? -reach : reach));
-  return boxOf(areas.map((area) => area.box).filter((box) => overlap(box, near)));
+  const near = core.map((edge, side) => edge + (extent(core) / 5) * (side < 2 ? -1 : 1));
+  const all = boxOf(areas.map((area) => area.mainland).filter((box) => overlap(box, near)));
+  return all.map((edge, side) => (side < 2 ? Math.max : Math.min)(edge, near[side]));
 }
 
 function hatching(context) {
   const tile = element("canvas", { width: 6, height: 6 });
   const pen = tile.getContext("2d");
-  pen.fillStyle = "#f1f2f2";
+  pen.fillStyle = "#f7f7f6";
   pen.fillRect(0, 0, 6, 6);
-  pen.fillStyle = "#c3c9cf";
+  pen.fillStyle = "#d5d9dd";
   for (let at = 0; at < 6; at++) pen.fillRect(at, 5 - at, 1, 1);
   return context.createPattern(tile, "repeat");
 }
@@ -84,17 +86,21 @@ function strokeAreas(surface, level, colour, width) {
   }
 }
 
-/** Name the areas that have room for it, in the order given. */
-function labelAreas(surface, areas) {
+/** Name the areas that have room for it, the worst first, and faintly those without data. */
+function labelAreas(surface, rated, others) {
   const { context } = surface;
   const taken = [];
-  context.font = `600 12px ${getComputedStyle(document.body).fontFamily}`;
+  const family = getComputedStyle(document.body).fontFamily;
+  const most = (surface.width * surface.height) / PIXELS_PER_LABEL;
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineWidth: 3.5 });
-  Object.assign(context, { strokeStyle: "#ffffffe6", fillStyle: INK });
-  for (const { name, box, level, index } of areas) {
-    if (!box || !overlap(box, surface.box) || taken.length === MOST_LABELS) continue;
-    const room = (box[2] - box[0]) * surface.scale;
-    if (room < 36) continue;
+  context.strokeStyle = "#ffffffe6";
+  for (const [n, { name, mainland, level, index }] of [...rated, ...others].entries()) {
+    if (!mainland || !overlap(mainland, surface.box) || taken.length > most) continue;
+    const room = (mainland[2] - mainland[0]) * surface.scale;
+    const faint = n >= rated.length;
+    if (room < (faint ? 70 : 36)) continue;
+    context.font = `${faint ? "11px" : "600 12px"} ${family}`;
+    context.fillStyle = faint ? "#66727e" : INK;
     const middle = name.indexOf(" ", name.length / 2 - 3);
     const wrap = middle > 0 && context.measureText(name).width > room * 0.9;
     const lines = wrap ? [name.slice(0, middle), name.slice(middle + 1)] : [name];
@@ -103,8 +109,8 @@ function labelAreas(surface, areas) {
     const place = [x - half - 5, y - 7 * lines.length - 4, x + half + 5, y + 7 * lines.length + 4];
     if (half > room * 0.6 || taken.some((other) => overlap(other, place))) continue;
     taken.push(place);
-    lines.forEach((line, n) => {
-      const at = y + 13 * (n - (lines.length - 1) / 2);
+    lines.forEach((line, row) => {
+      const at = y + 13 * (row - (lines.length - 1) / 2);
       context.strokeText(line, x, at);
       context.fillText(line, x, at);
     });

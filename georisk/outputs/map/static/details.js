@@ -7,7 +7,7 @@ const VERDICTS = {
   incomplete: ["?", "#8a6500"],
   beyond_tier1: ["–", "#56616d"],
 };
-const HEADLINE = ["loss_building", "rusak_berat", "deaths", "displaced", "aal", "loss_ratio"];
+const HEADLINE = ["loss_building", "rusak_berat", "deaths", "displaced", "aal", "loss_ratio", "share_heavy", "value"];
 
 const note = (text) => element("p.note", text);
 const section = (title, ...children) => [element("h2", title), ...children.flat()];
@@ -87,7 +87,7 @@ function showTotals() {
   const cards = element("dl.cards", figureRows(leading, figure, side));
   fill("headline", cards, assessedLine(figure), rangeNote(figure));
   const rest = element("dl.rows", figureRows(others, figure, side));
-  fill("whole", section(say("whole"), rest), breakdown(figure, data.types));
+  fill("whole", others.length > 0 && section(say("whole"), rest), breakdown(figure, data.types));
 }
 
 function areaDetails(area) {

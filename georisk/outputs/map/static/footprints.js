@@ -11,7 +11,7 @@ function drawFootprints(surface, paint) {
     .filter((block) => !paint.column || block.has([paint.column]))
     .map((block) => ({ block, groups: block.groupsIn(surface.box) }));
   const inView = parts.reduce((sum, { groups }) => sum + groups.length * GROUP, 0);
-  const specks = inView > MOST_SHAPES ? speckSheet(surface, paint.palette, inView) : null;
+  const specks = inView > MOST_SHAPES ? speckSheet(surface, paint) : null;
   const shapes = [];
   for (const { block, groups } of parts) {
     const codes = block.columns[paint.column];
@@ -34,16 +34,17 @@ function drawFootprints(surface, paint) {
 function drawShape(surface, { block, row, size, shade }, { palette, column }) {
   const rings = block.rings(row);
   const point = rings[0].length === 2;
-  const radius = point ? dotRadius(surface.zoom) * (column ? 1 : 0.5) : column ? 1.5 : 0.8;
+  if (point && !column) return; // as a backdrop, points look like stains
+  const radius = point ? dotRadius(surface.zoom) : column ? 1.6 : 0.7;
   surface.trace(size < 3 && !point ? [rings[0].subarray(0, 2)] : rings, radius);
   surface.fill(palette[shade]);
-  if (column && (point || size > 7 || shade === 1)) surface.stroke("#3a2a2a66", 0.6);
+  if (column && (radius > 3 || size > 7 || shade === 1)) surface.stroke("#3a2a2a66", 0.6);
 }
 
-function speckSheet(surface, palette, inView) {
+function speckSheet(surface, { palette, column }) {
   const { width, height, pixels, paste } = surface.raster(1);
   const colours = palette.map(pixelOf);
-  const least = inView > 10 * MOST_SHAPES || palette.length === 1 ? 1 : 2;
+  const least = column ? 2 : 1;
   function add(x, y, size, shade) {
     const side = Math.max(least, Math.round(size / 2));
     const left = Math.round(surface.x(x) - side / 2);

@@ -8,6 +8,7 @@ const toPlane = (latLng) => L.CRS.EPSG3857.latLngToPoint(latLng, PLANE_ZOOM);
 const toBounds = (box) => L.latLngBounds(toLatLng(box[0], box[1]), toLatLng(box[2], box[3]));
 
 const overlap = (a, b) => a[0] <= b[2] && a[2] >= b[0] && a[1] <= b[3] && a[3] >= b[1];
+const extent = (box) => Math.max(box[2] - box[0], box[3] - box[1]);
 const around = (x, y, reach) => [x - reach, y - reach, x + reach, y + reach];
 
 function boxOf(rings) {

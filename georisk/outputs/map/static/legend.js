@@ -1,15 +1,14 @@
 // The legend of whatever colours the map.
 
-const HATCH = "repeating-linear-gradient(135deg, #f1f2f2 0 3px, #b4bbc2 3px 4px)";
+const HATCH = "repeating-linear-gradient(135deg, #f7f7f6 0 3px, #c3c9cf 3px 4px)";
 
 const areaSwatch = (value) => swatch(known(value) ? shown.areaScale.colourOf(value) : HATCH);
 
 function showLegend() {
   byId("legend").hidden = !shown.scale || !state.level.drawn.length;
   if (byId("legend").hidden) return;
-  const { title, text, keys } = { areas: areaLegend, buildings: buildingLegend, shaking: shakingLegend }[
-    shown.view
-  ]();
+  const legends = { areas: areaLegend, buildings: buildingLegend, shaking: shakingLegend };
+  const { title, text, keys } = legends[shown.view]();
   const fellBack = shown.view !== state.view;
   fill(
     "legend",
@@ -22,17 +21,19 @@ function showLegend() {
 
 /** Each break stands under the join of two colours, with a word such as "million" below it. */
 function ramp({ colours, breaks }, text) {
-  const tick = (value) => element("span", text(value).replace(/(\d) (?=\p{L}{2})/u, "$1\n"));
+  const wrapped = (label) =>
+    label.replace(/(\d) (?=\p{L}{2})/u, "$1\n").replace(/^.{8,}/, (line) => line.replace(" ", "\n"));
+  const tick = (value) => element("span", wrapped(text(value)));
   return element(
     "div.ramp",
-    { style: { width: `${Math.max(3, colours.length) * 4.3}em` } },
+    { style: { width: `${Math.max(3, colours.length) * 4.5}em` } },
     element("div.colours", colours.map(swatch)),
     element("div.ticks", { style: { padding: `0 ${50 / colours.length}%` } }, breaks.map(tick)),
   );
 }
 
 function areaLegend() {
-  const name = figureName(state.metric);
+  const name = figureName(state.metric) + (state.level.grid ? ` · ${state.level.name}` : "");
   return {
     title: data.sides ? say("change_of", { metric: name }) : name,
     text: shown.rated.some((area) => area.figure(state.metric, state.hazard))
@@ -56,4 +57,8 @@ function buildingLegend() {
   return { title, text, keys: [[ZERO_COLOUR, say("zero")], missing] };
 }
 
-const shakingLegend = () => ({ title: say("pga_g"), text: format.g, keys: [] });
+const shakingLegend = () => ({
+  title: say("pga_g"),
+  text: format.g,
+  keys: [[HATCH, say("no_data")]],
+});

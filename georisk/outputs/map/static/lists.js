@@ -2,6 +2,7 @@
 
 const PAGE = 10;
 const MOST_FOUND = 30;
+const FEW_BUILDINGS = 10; // a ratio of fewer says little about a district, so its line gives the number
 
 const facilities = data.facilities.map((facility) => ({
   ...facility,
@@ -23,11 +24,18 @@ function areaLine(area, place) {
   const bar = areaSwatch(value);
   bar.style.width = `${(100 * Math.abs(value)) / longest || 0}%`;
   const text = element("b", areaText(state.metric, value));
-  const context = place ? area.within : [area.level.name, area.within].filter(Boolean).join(" · ");
+  const assessed = area.figure("assessed", state.hazard);
+  const context = [
+    !place && area.index !== area.level.rest && area.level.name,
+    !area.level.grid && area.within,
+    (area.level.grid || assessed < FEW_BUILDINGS) &&
+      assessed > 0 &&
+      say("few", { n: format.count(assessed) }).replace(" ", "\u00a0"),
+  ];
   return listLine(
     place && element("span.place", format.count(place)),
     area.name,
-    area.level.grid ? "" : context,
+    context.filter(Boolean).join(" · "),
     element("span.value", text, place && element("span.track", bar)),
     () => select(area, true),
     { onmouseenter: () => highlight(area), onmouseleave: () => highlight(null) },
@@ -42,6 +50,8 @@ function showRanking(size = PAGE) {
   const more = element("button.more", say("show_more", { n: format.count(rated.length - size) }));
   more.onclick = () => showRanking(size * 3);
   const lines = rated.slice(0, size).map((area, n) => areaLine(area, n + 1));
+  const rest = state.level.areas[state.level.rest];
+  if (rest) lines.push(areaLine(rest));
   const title = `${figureName(state.metric)} · ${say(data.sides ? "ranking_change" : "ranking")}`;
   fill("list", section(title, element("ol.lines", lines)), rated.length > size && more);
 }
@@ -77,9 +87,12 @@ function showList() {
   else showRanking();
 }
 
-function showFacilities(map) {
+function listFacilities() {
   if (!facilities.length) return;
   fill("facilities", section(say("facilities"), element("ul.lines", facilities.map(facilityLine))));
+}
+
+function markFacilities(map) {
   for (const facility of facilities.filter(({ place }) => place)) {
     const icon = L.divIcon({ html: verdictMark(facility), className: "facility", iconSize: [24, 24] });
     L.marker(toLatLng(...facility.place), { icon, title: facility.name })

@@ -23,6 +23,9 @@ function goHome() {
     maxZoom: 18,
     animate: false,
   });
+  scene.homeZoom = map.getZoom();
+  scene.buildingZoom = blocks.length ? Math.max(BUILDING_ZOOM, scene.homeZoom + 0.75) : Infinity;
+  scene.close = false;
 }
 
 /** Zooming in past a point colours the buildings, and zooming out again the areas. */
@@ -38,11 +41,10 @@ function startMap(map) {
   Object.assign(scene, { map, base: new Surface(map, "base"), marks: new Surface(map, "marks") });
   map.invalidateSize();
   goHome();
-  scene.homeZoom = map.getZoom();
-  scene.buildingZoom = blocks.length ? Math.max(BUILDING_ZOOM, scene.homeZoom + 0.75) : Infinity;
-  scene.close = false;
+  // In a notebook tab that is not yet showing, the map has no size to fit.
+  if (!map.getSize().y) map.once("resize", goHome);
   addMapButtons(map);
-  showFacilities(map);
+  markFacilities(map);
   watchPointer(map);
   map.on("moveend", followZoom);
   paint();
@@ -53,6 +55,7 @@ function start(map) {
   const names = data.sides?.map(({ name }, n) => `${"AB"[n]}: ${name}`);
   fill("subtitle", (names ?? (data.hazards.length > 1 ? [] : [data.hazards[0].name])).join(" · "));
   setUpMenus();
+  listFacilities();
   update({ level: firstLevel() });
   scene.home = homeBox();
   if (scene.home) startMap(map);

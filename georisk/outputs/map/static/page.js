@@ -15,7 +15,7 @@ function element(selector, ...children) {
   const [tag, ...classes] = selector.split(".");
   const node = document.createElement(tag);
   node.classList.add(...classes);
-  for (const child of children.flat(2)) {
+  for (const child of children.flat(Infinity)) {
     if (typeof child === "string" || child instanceof Node) node.append(child);
     else if (child) {
       const { style, dataset, ...properties } = child;
@@ -28,7 +28,7 @@ function element(selector, ...children) {
 }
 
 function fill(id, ...children) {
-  byId(id).replaceChildren(...children.flat(2).filter(Boolean));
+  byId(id).replaceChildren(...children.flat(Infinity).filter(Boolean));
 }
 
 const swatch = (background) => element("i.swatch", { style: { background } });

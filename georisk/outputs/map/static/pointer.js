@@ -6,14 +6,14 @@ const CLOSE_ZOOM = 18;
 function thingAt(latLng) {
   const { x, y } = toPlane(latLng);
   if (shown.view === "buildings") return buildingAt(x, y, REACH_PX / scene.base.scale);
-  return areaAt(state.level, x, y);
+  return areaAt(state.level, x, y) ?? null;
 }
 
 function select(thing, goThere = false) {
   if (!state.selected) scene.scrolled = byId("sheet").scrollTop;
   const changes = { selected: thing };
   if (thing?.kind === "area") changes.level = thing.level;
-  if (goThere && thing.box) {
+  if (goThere && thing.box && scene.map) {
     expandSheet(false);
     goTo(thing);
     if (thing.kind === "building") changes.view = "buildings";
@@ -62,9 +62,8 @@ function tooltipLines(thing, latLng) {
 function showTooltip({ latlng, containerPoint: { x, y } }) {
   const [tooltip, thing] = [byId("tooltip"), thingAt(latlng)];
   const lines = tooltipLines(thing, latlng);
-  if (thing?.rings[0][0] !== scene.hovered?.rings[0][0] || thing?.index !== scene.hovered?.index) {
-    highlight((scene.hovered = thing));
-  }
+  const same = thing?.block ? thing.row === scene.hovered?.row : thing === scene.hovered;
+  if (!same) highlight((scene.hovered = thing));
   scene.map.getContainer().style.cursor = thing ? "pointer" : "";
   tooltip.hidden = !lines.length;
   fill("tooltip", lines);
@@ -83,7 +82,7 @@ function watchPointer(map) {
   map.on("click", ({ latlng }) => {
     const thing = thingAt(latlng);
     if (thing?.block) selectBuilding(thing, false);
-    else select(thing ?? null);
+    else select(thing);
   });
   map.on("mousemove", (event) => {
     // A tap also sends a mouse move, and a drag sends many.

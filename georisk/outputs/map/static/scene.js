@@ -2,6 +2,7 @@
 
 const TEXTURE = { palette: ["#2b1a2238"] }; // footprints as a backdrop, in place of a street map
 const TEXTURE_ZOOM = 12;
+const CROWDED = 80; // areas in view
 
 const scene = {};
 
@@ -26,9 +27,9 @@ function paint() {
   base.context.globalAlpha = state.street ? 0.6 : 1;
   paintGround(base);
   base.context.globalAlpha = 1;
-  if (footprints) drawFootprints(base, footprints);
   paintBorders(base);
-  if (!state.level.grid) labelAreas(base, [...shown.rated, ...shown.others]);
+  if (footprints) drawFootprints(base, footprints);
+  if (!state.level.grid) labelAreas(base, shown.rated, shown.others);
   highlight(null);
   if (footprints) unpackThenPaint(["outlines", footprints.column].filter(Boolean));
 }
@@ -49,7 +50,9 @@ function paintGround(surface) {
   const { level, metric, hazard } = state;
   if (shown.view === "areas") {
     fillAreas(surface, level, (area) => shown.scale.colourOf(area.figure(metric, hazard)));
-  } else if (!state.street && !level.grid) fillAreas(surface, level, () => LAND);
+  } else if (!state.street && !level.grid) {
+    fillAreas(surface, level, () => (shown.view === "shaking" ? NO_DATA_COLOUR : LAND));
+  }
   if (shown.view === "shaking") drawShaking(surface, currentLattice(), shown.scale);
 }
 
@@ -57,14 +60,16 @@ function paintGround(surface) {
 function paintBorders(surface) {
   const { level } = state;
   const parent = levels[levels.indexOf(level) - 1];
-  if (!level.grid) strokeAreas(surface, level, "#3c465266", 0.7);
-  else if (shown.view === "areas") strokeAreas(surface, level, "#3c465226", 0.5);
-  if (parent) strokeAreas(surface, parent, level.grid ? "#3c465266" : "#2b3440b0", level.grid ? 0.7 : 1.4);
+  const weight = areasIn(level, surface.box).length > CROWDED ? 0.6 : 1;
+  if (!level.grid) strokeAreas(surface, level, "#3c46524d", 0.8 * weight);
+  else if (shown.view === "areas") strokeAreas(surface, level, "#3c465220", 0.5);
+  if (parent) strokeAreas(surface, parent, "#3c465280", 1.4 * weight);
 }
 
 /** Outline the selection, and whatever the pointer is over. */
 function highlight(hovered) {
   const { marks } = scene;
+  if (!marks) return;
   marks.reset();
   for (const [thing, width] of [[hovered, 1.5], [state.selected, 2.5]]) {
     if (!thing?.rings) continue;

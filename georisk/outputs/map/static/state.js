@@ -40,15 +40,16 @@ function areaScale() {
 function buildingScale() {
   const { metric } = state;
   if (metric in FLAGS) return makeScale([], [RAMPS.work[4]]);
-  const ends = data.hazards.flatMap((_, n) => data.buildings.spans[buildingColumn(metric, n)] ?? []);
-  return risingScale([Math.min(...ends), Math.max(...ends)], rampOf(metric));
+  const spans = data.hazards.map((_, n) => data.buildings.spans[buildingColumn(metric, n)] ?? []);
+  return risingScale(spanOf(spans.flat()), rampOf(metric));
 }
 
-/** The level's areas, worst first; those without the figure come last. */
+/** The level's areas, worst first, and those without the figure. "No district" takes no place. */
 function ranking() {
   const size = (area) => Math.abs(area.figure(state.metric, state.hazard) ?? NaN);
-  const rated = state.level.areas.filter((area) => known(size(area)));
-  const others = state.level.areas.filter((area) => !known(size(area)));
+  const areas = state.level.areas.filter((area) => area.index !== state.level.rest);
+  const rated = areas.filter((area) => known(size(area)));
+  const others = areas.filter((area) => !known(size(area)));
   return { rated: rated.sort((a, b) => size(b) - size(a)), others };
 }
 
