@@ -3,6 +3,7 @@
 from georisk.messages import say, topic
 
 _PERCENTILES = ("p05", "p50", "p95")
+_PARTS = ("heading", "column")
 _UNDER_HAZARD = "loss_building_"
 
 
@@ -26,6 +27,8 @@ def _entry(column: str, language: str, currency: str | None) -> list[str] | None
     stem, _, last = column.rpartition("_")
     if column in topic("columns") and not column.startswith("_"):
         key = column
+    elif f"column_{column}" in topic("retrofit"):
+        return [say(f"retrofit.{part}_{column}", language, **words) for part in _PARTS]
     elif last in _PERCENTILES and (whole := _entry(stem, language, currency)):
         key, words["heading"] = f"_{last}", whole[0]
     elif column.startswith(_UNDER_HAZARD):

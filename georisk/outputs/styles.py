@@ -19,7 +19,10 @@ from georisk.outputs.result import GEOPACKAGE, Result
 
 _LOSS_RATIO_BREAKS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 _WITH_USERS_COLUMNS = ("buildings", "parcels")
-_NEVER_OURS_THERE = ("name", "layer", "hazard", "lon", "lat", "share", "within", "building_type")
+_NEVER_OURS_THERE = (
+    *("name", "layer", "hazard", "lon", "lat", "share", "within", "building_type", "verdict"),
+    *("rank", "selected", "option", "cost"),
+)
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS gpkg_extensions (
   table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL,
@@ -120,6 +123,8 @@ def _style(
         title, rules = "", []
     elif table == "facilities":
         title, rules = aliases["verdict"], _verdict_rules(language)
+    elif table == "retrofit":
+        title, rules = aliases["selected"], _retrofit_rules(language)
     elif districts:
         column = "loss_building" if summary["totals"].get("loss_building") else "loss_ratio"
         quoted = table.replace('"', '""')
@@ -169,4 +174,11 @@ def _verdict_rules(language: str) -> list[_Rule]:
     return [
         _Rule(f"\"verdict\" = '{word}'", say(f"screening.verdict_{word}", language), colour)
         for word, colour in VERDICT_COLOURS.items()
+    ]
+
+
+def _retrofit_rules(language: str) -> list[_Rule]:
+    return [
+        _Rule('"selected"', say("map.yes", language), VERDICT_COLOURS["compliant"]),
+        _Rule('NOT "selected"', say("map.no", language), NO_DATA),
     ]

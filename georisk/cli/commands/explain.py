@@ -1,0 +1,79 @@
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from georisk.cli.terminal import json_option, print_json, print_table, warn
+from georisk.errors import InputError
+
+if TYPE_CHECKING:
+    from georisk.explain.calculation import Calculation
+    from georisk.explain.steps import Steps
+    from georisk.outputs.typology_tables import TextTable
+
+_PARTS_PRINTED = 2
+
+
+@click.command("explain")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("building_id", required=False)
+@click.option(
+    "--row", metavar="N", type=int, help="The row number, from 1, for a repeated or empty id."
+)
+@click.option(
+    "--out", metavar="PAGE.html", type=click.Path(path_type=Path), help="Write a page with plots."
+)
+@json_option
+def command(
+    folder: Path, building_id: str | None, row: int | None, out: Path | None, as_json: bool
+) -> None:
+    """One building's calculation, step by step. DIR is the --out folder of a run."""
+    from georisk.explain.calculation import calculate
+    from georisk.explain.record import as_dict
+    from georisk.explain.row import find_row
+    from georisk.explain.steps import Steps
+    from georisk.outputs.result import Result
+
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out names a page. Give a name such as {out / 'building.html'}.")
+    result = Result(folder)
+    calculation = calculate(result, find_row(result, building_id, row))
+    record = as_dict(calculation)
+    steps = Steps(record, result.summary["language"])
+    if out:
+        _write(calculation, steps, folder, out)
+    if as_json:
+        print_json(record)
+    else:
+        _print(steps, out)
+    if record["matches"] is False:
+        warn(steps.verdict)
+
+
+def _write(calculation: "Calculation", steps: "Steps", results: Path, out: Path) -> None:
+    from georisk.explain.page import explanation_page
+    from georisk.outputs.publish import publishing
+
+    kept = [results / "map.html", results / "report.html"]
+    with publishing(out.parent, inputs=kept, names=[out.name]) as folder:
+        (folder / out.name).write_text(explanation_page(calculation, steps), encoding="utf-8")
+
+
+def _print(steps: "Steps", out: Path | None) -> None:
+    def show(tables: Iterable["TextTable"]) -> None:
+        for table in tables:
+            print_table(table.title, table.header, table.rows, table.text_columns)
+
+    click.echo("\n".join([steps.title, *steps.remarks]))
+    show(steps.before())
+    for part in steps.parts[:_PARTS_PRINTED]:
+        if len(steps.parts) > 1:
+            click.echo(f"\n== {steps.part_name(part)} · {steps.percent(part['share'])} ==")
+        show(steps.of_part(part))
+    if len(steps.parts) > _PARTS_PRINTED:
+        click.echo("\n" + steps.word("other_parts", parts=len(steps.parts) - _PARTS_PRINTED))
+    show(steps.after())
+    click.echo("\n" + steps.verdict)
+    if out or steps.parts:
+        click.echo(steps.word("written", path=str(out)) if out else steps.word("not_written"))
