@@ -56,4 +56,4 @@ def open_page(chromium):
     yield open_file
     for context in contexts:
         context.close()
-    assert problems == []
+    assert not problems, "\n".join(problems)

@@ -19,7 +19,7 @@ from georisk.outputs.map.footprints import Footprints, runs, starts
 _WORDS = ("status", "type", "type_source", "design_level", "occupancy")
 _FIGURES = (
     *("loss_building", "loss_ratio", "deaths", "injuries", "displaced", "aal", "value"),
-    *("retrofit_selected", "pga_g", *(f"p_{state}" for state in STATE_COLOURS)),
+    *("pga_g", *(f"p_{state}" for state in STATE_COLOURS)),
 )
 COLUMNS = (
     *("building_id", "district_id", "mixture_id", "count", "storeys", "rusak_berat"),
@@ -70,7 +70,7 @@ class BuildingLayer:
         return {"blocks": self.index, "spans": spans, "mixes": mixes}
 
     def _figures(self, batch: Footprints) -> dict[str, Floats]:
-        found = {name: batch.numbers(name) for name in _FIGURES}
+        found = {name: batch.numbers(name) for name in (*_FIGURES, "retrofit_selected")}
         found["share_heavy"] = ratio(batch.numbers("rusak_berat"), batch.numbers("count"))
         surveyed = pc.equal(batch.table["type_source"], "survey").fill_null(False)
         found["share_surveyed"] = surveyed.to_numpy(zero_copy_only=False).astype(float)

@@ -40,7 +40,7 @@ def footprint_batches(result: Result, columns: list[str], plane: Plane) -> Itera
     crs = buildings_crs(result)
     if crs is None or result.summary["bounds"] is None:
         return
-    for batch in building_batches(result, columns, geometry=True):
+    for batch in _with_retrofit(result, building_batches(result, columns, geometry=True)):
         outlines = rings(batch[GEOMETRY])
         if not len(outlines.xy):
             continue
@@ -57,6 +57,22 @@ def footprint_batches(result: Result, columns: list[str], plane: Plane) -> Itera
             xy, sizes = xy[np.repeat(placed[owners], sizes)], sizes[placed[owners]]
         if len(table):
             yield Footprints(table, np.rint(xy).astype(np.int32), sizes, counts)
+
+
+def _with_retrofit(result: Result, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Add ``retrofit_selected``, the buildings chosen in each row, from the retrofit list."""
+    if "retrofit" not in result.tables:
+        yield from batches
+        return
+    chosen = result.table("retrofit").query("selected")
+    selected = np.bincount(
+        chosen["building_fid"].to_numpy(np.int64) - 1,
+        (chosen["count"] * chosen["share_treated"]).to_numpy(float),
+        result.summary["rows"],
+    ).astype(float)
+    for batch in batches:
+        own, selected = selected[: len(batch)], selected[len(batch) :]
+        yield batch.append_column("retrofit_selected", pa.array(own))
 
 
 def starts(sizes: Ints) -> Ints:

@@ -15,7 +15,7 @@ from georisk.outputs.map.plane import Plane, degrees
 _SUMS = ("loss_building", "rusak_berat", "deaths", "injuries", "displaced", "aal")
 _CHANCES = {state: state.replace("n_", "p_", 1) for state in STATES}
 COLUMNS = (
-    *("count", "value", "loss_ratio", "type_source", "retrofit_selected"),
+    *("count", "value", "loss_ratio", "type_source"),
     *(*_SUMS, *_CHANCES.values()),
 )
 _SMALLEST_M = 125

@@ -31,9 +31,7 @@ const levels = data.levels.map((level) => {
   });
   for (const index of level.withheld) level.areas[index].withheld = true;
   level.drawn = level.areas.filter((area) => area.box);
-  level.peopled = level.drawn.filter(
-    (area) => area.withheld || area.figure("assessed", 0) !== 0,
-  );
+  level.peopled = level.drawn.filter((area) => area.withheld || area.figure("assessed", 0) !== 0);
   return level;
 });
 

@@ -1,7 +1,8 @@
 // The menus and buttons.
 
 const STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
-const STREET_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+const STREET_CREDIT =
+  '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const ICONS = {
   zoom_in: "M12 5v14M5 12h14",
   zoom_out: "M5 12h14",
@@ -13,12 +14,19 @@ const metrics = data.metrics.filter((key) => levels.some((level) => level.column
 
 function setUpMenus() {
   const menu = (id, labels, onChoice) => {
-    fill(id, labels.map(([value, label]) => element("option", label, { value })));
+    fill(
+      id,
+      labels.map(([value, label]) => element("option", label, { value })),
+    );
     byId(id).parentNode.hidden = labels.length < 2;
     byId(id).onchange = ({ target }) => update(onChoice(target.value));
   };
   const numbered = (things) => things.map(({ name }, n) => [n, name]);
-  menu("metric", metrics.map((key) => [key, figureName(key)]), (metric) => ({ metric }));
+  menu(
+    "metric",
+    metrics.map((key) => [key, figureName(key)]),
+    (metric) => ({ metric }),
+  );
   menu("hazard", numbered(data.hazards), (n) => ({ hazard: Number(n) }));
   menu("level", numbered(levels), (n) => ({
     level: levels[n],
@@ -43,12 +51,15 @@ function showControls() {
   for (const option of byId("metric").options) option.disabled = !hasMetric(option.value);
   byId("metric").value = state.metric;
   byId("level").value = levels.indexOf(state.level);
-  const views = ["areas", blocks.length && "buildings", currentLattice() && "shaking"].filter(Boolean);
+  const views = ["areas", blocks.length && "buildings", currentLattice() && "shaking"].filter(
+    Boolean,
+  );
   const button = (view) =>
     element("button", say("view_" + view), { value: view, onclick: () => update({ view }) });
   if (byId("views").children.length !== views.length) fill("views", views.map(button));
   byId("views").hidden = views.length < 2;
-  for (const node of byId("views").children) node.setAttribute("aria-pressed", node.value === state.view);
+  for (const node of byId("views").children)
+    node.setAttribute("aria-pressed", node.value === state.view);
 }
 
 /** On a phone the panel is a sheet under the map, which can be pulled up over it. */

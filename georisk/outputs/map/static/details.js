@@ -7,7 +7,16 @@ const VERDICTS = {
   incomplete: ["?", "#8a6500"],
   beyond_tier1: ["–", "#56616d"],
 };
-const HEADLINE = ["loss_building", "rusak_berat", "deaths", "displaced", "aal", "loss_ratio", "share_heavy", "value"];
+const HEADLINE = [
+  "loss_building",
+  "rusak_berat",
+  "deaths",
+  "displaced",
+  "aal",
+  "loss_ratio",
+  "share_heavy",
+  "value",
+];
 
 const note = (text) => element("p.note", text);
 const section = (title, ...children) => [element("h2", title), ...children.flat()];
@@ -26,7 +35,8 @@ function rangeOf(key, figure) {
 /** `figure(key)` is a value; in a comparison `side(n, key)` is that of A or B. */
 function figureRows(keys, figure, side) {
   return keys.map((key) => {
-    const sides = data.sides && [0, 1].map((n) => `${"AB"[n]}\u00a0${figureText(key, side(n, key))}`);
+    const sides =
+      data.sides && [0, 1].map((n) => `${"AB"[n]}\u00a0${figureText(key, side(n, key))}`);
     const more = sides ? element("small", sides.join(" → ")) : rangeOf(key, figure);
     return row(key, figureName(key), areaText(key, figure(key)), more);
   });
@@ -35,7 +45,9 @@ function figureRows(keys, figure, side) {
 function bars(kind, items) {
   const longest = Math.max(...items.map((item) => item.share));
   const line = ({ key, label, share, text, colour }) => {
-    const bar = element("i", { style: { width: `${(100 * share) / longest}%`, background: colour } });
+    const bar = element("i", {
+      style: { width: `${(100 * share) / longest}%`, background: colour },
+    });
     const parts = [element("span", label), element("span.track", bar), element("b", text)];
     return element("li", { dataset: { key } }, parts);
   };
@@ -67,7 +79,10 @@ function assessedLine(figure) {
   const [assessed, buildings] = [figure("assessed"), figure("buildings")];
   if (buildings === 0) return note(say("no_buildings"));
   if (!known(assessed)) return null;
-  const text = say("assessed", { assessed: format.count(assessed), buildings: format.count(buildings) });
+  const text = say("assessed", {
+    assessed: format.count(assessed),
+    buildings: format.count(buildings),
+  });
   return element(assessed < 0.9 * buildings ? "p.assessed.note" : "p.assessed.muted", text);
 }
 
@@ -83,7 +98,9 @@ function showTotals() {
   const figure = (key) => totalOf(key, state.hazard);
   const side = (n, key) => data.sides[n].totals[key];
   const leading = HEADLINE.filter((key) => known(figure(key))).slice(0, 4);
-  const others = Object.keys(data.units).filter((key) => known(figure(key)) && !leading.includes(key));
+  const others = Object.keys(data.units).filter(
+    (key) => known(figure(key)) && !leading.includes(key),
+  );
   const cards = element("dl.cards", figureRows(leading, figure, side));
   fill("headline", cards, assessedLine(figure), rangeNote(figure));
   const rest = element("dl.rows", figureRows(others, figure, side));
@@ -93,13 +110,17 @@ function showTotals() {
 function areaDetails(area) {
   const place = shown.rated.indexOf(area) + 1;
   const metric = figureName(state.metric).toLowerCase();
-  const rank = place && say("rank", { rank: format.count(place), n: format.count(shown.rated.length), metric });
+  const rank =
+    place &&
+    say("rank", { rank: format.count(place), n: format.count(shown.rated.length), metric });
   const heading = element("p.muted", [area.within, rank].filter(Boolean).join(" · "));
   if (area.withheld) return [heading, note(say("withheld", { n: data.fewest }))];
   const figure = (key) => area.figure(key, state.hazard);
   const side = (n, key) => area.level.sides[n][key]?.[area.index];
   const empty = figure("assessed") === 0;
-  const keys = Object.keys(data.units).filter((key) => !empty && area.level.column(key, state.hazard));
+  const keys = Object.keys(data.units).filter(
+    (key) => !empty && area.level.column(key, state.hazard),
+  );
   return [
     heading,
     assessedLine(figure),
@@ -143,7 +164,8 @@ function buildingDetails(building) {
 function buildingFacts({ word, storeys, figure }) {
   const [type, level, use] = ["type", "design_level", "occupancy"].map(word);
   const flag = (key) =>
-    known(totalOf(key, 0)) && row(key, buildingFigureName(key), buildingFigureText(key, figure(key, 0)));
+    known(totalOf(key, 0)) &&
+    row(key, buildingFigureName(key), buildingFigureText(key, figure(key, 0)));
   const value = figure("value", 0);
   return element(
     "dl.rows",
@@ -171,7 +193,13 @@ function facilityDetails(facility) {
       unknownItems > 0 && row("unknown_items", say("unknown_items"), format.count(unknownItems)),
     ),
     deficiencies.length > 0 &&
-      section(say("deficiencies"), element("ul", deficiencies.map((text) => element("li", text)))),
+      section(
+        say("deficiencies"),
+        element(
+          "ul",
+          deficiencies.map((text) => element("li", text)),
+        ),
+      ),
     known(figures.loss_ratio) &&
       section(
         say("under", { hazard: data.hazards[0].name }),
@@ -187,5 +215,9 @@ function showDetails() {
   if (!selected) return;
   const body = { area: areaDetails, building: buildingDetails, facility: facilityDetails };
   const back = element("button.back", "‹ " + say("back"), { onclick: () => select(null) });
-  fill("details", element("div.top", element("h3", selected.name), back), body[selected.kind](selected));
+  fill(
+    "details",
+    element("div.top", element("h3", selected.name), back),
+    body[selected.kind](selected),
+  );
 }

@@ -4,7 +4,11 @@ const UNKNOWN = "–";
 const known = (value) => Number.isFinite(value);
 
 const format = (() => {
-  const SCALES = [["trillion", 1e12], ["billion", 1e9], ["million", 1e6]];
+  const SCALES = [
+    ["trillion", 1e12],
+    ["billion", 1e9],
+    ["million", 1e6],
+  ];
   const SMALLEST = 0.1;
   const [thousands, decimal] = data.language === "id" ? [".", ","] : [",", "."];
   const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 12 });

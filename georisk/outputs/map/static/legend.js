@@ -14,7 +14,10 @@ function showLegend() {
     "legend",
     element("h2", title),
     text && ramp(shown.scale, text),
-    element("p.keys", keys.map(([colour, label]) => element("span", swatch(colour), label))),
+    element(
+      "p.keys",
+      keys.map(([colour, label]) => element("span", swatch(colour), label)),
+    ),
     fellBack && element("p", say("main_only", { hazard: data.hazards[0].name })),
   );
 }
@@ -22,7 +25,9 @@ function showLegend() {
 /** Each break stands under the join of two colours, with a word such as "million" below it. */
 function ramp({ colours, breaks }, text) {
   const wrapped = (label) =>
-    label.replace(/(\d) (?=\p{L}{2})/u, "$1\n").replace(/^.{8,}/, (line) => line.replace(" ", "\n"));
+    label
+      .replace(/(\d) (?=\p{L}{2})/u, "$1\n")
+      .replace(/^.{8,}/, (line) => line.replace(" ", "\n"));
   const tick = (value) => element("span", wrapped(text(value)));
   return element(
     "div.ramp",
@@ -50,7 +55,10 @@ function buildingLegend() {
   const title = say("per_building", { metric: buildingFigureName(state.metric) });
   const missing = [NO_DATA_COLOUR, say("no_data")];
   if (state.metric in FLAGS) {
-    return { title, keys: [[shown.scale.colours[0], say("yes")], [ZERO_COLOUR, say("no")], missing] };
+    return {
+      title,
+      keys: [[shown.scale.colours[0], say("yes")], [ZERO_COLOUR, say("no")], missing],
+    };
   }
   const key = state.metric === "rusak_berat" ? "share_heavy" : state.metric;
   const text = (value) => figureText(key, value, 0);

@@ -11,7 +11,11 @@ const facilities = data.facilities.map((facility) => ({
 }));
 
 /** Letter case, accents and spacing do not matter to a search. */
-const folded = (text) => text.normalize("NFD").replace(/[\p{M}\s]/gu, "").toLowerCase();
+const folded = (text) =>
+  text
+    .normalize("NFD")
+    .replace(/[\p{M}\s]/gu, "")
+    .toLowerCase();
 
 function listLine(mark, name, small, value, onclick, more) {
   const label = element("span.name", element("span", name), small && element("small", small));
@@ -43,7 +47,9 @@ function areaLine(area, place) {
 }
 
 const facilityLine = (facility) =>
-  listLine(verdictMark(facility), facility.name, facility.verdictText, null, () => select(facility, true));
+  listLine(verdictMark(facility), facility.name, facility.verdictText, null, () =>
+    select(facility, true),
+  );
 
 function showRanking(size = PAGE) {
   const { rated } = shown;
@@ -59,7 +65,10 @@ function showRanking(size = PAGE) {
 let searches = 0;
 async function showFound(query) {
   const wanted = folded(query);
-  const named = [...levels.filter((level) => !level.grid).flatMap((level) => level.areas), ...facilities];
+  const named = [
+    ...levels.filter((level) => !level.grid).flatMap((level) => level.areas),
+    ...facilities,
+  ];
   const position = (thing) => (thing.folded ??= folded(thing.name)).indexOf(wanted);
   const lines = named
     .filter((thing) => position(thing) >= 0)
@@ -94,7 +103,11 @@ function listFacilities() {
 
 function markFacilities(map) {
   for (const facility of facilities.filter(({ place }) => place)) {
-    const icon = L.divIcon({ html: verdictMark(facility), className: "facility", iconSize: [24, 24] });
+    const icon = L.divIcon({
+      html: verdictMark(facility),
+      className: "facility",
+      iconSize: [24, 24],
+    });
     L.marker(toLatLng(...facility.place), { icon, title: facility.name })
       .on("click", () => select(facility))
       .addTo(map);

@@ -56,7 +56,10 @@ function tooltipLines(thing, latLng) {
     return [...name, ...data.sides.map(side), line(say("change"), changeText(metric, value))];
   }
   if (thing.withheld) return [...name, element("p", say("withheld", { n: data.fewest }))];
-  return [...name, line(figureName(metric), known(value) ? figureText(metric, value) : say("no_data"))];
+  return [
+    ...name,
+    line(figureName(metric), known(value) ? figureText(metric, value) : say("no_data")),
+  ];
 }
 
 function showTooltip({ latlng, containerPoint: { x, y } }) {

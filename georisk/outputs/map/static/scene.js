@@ -71,7 +71,10 @@ function highlight(hovered) {
   const { marks } = scene;
   if (!marks) return;
   marks.reset();
-  for (const [thing, width] of [[hovered, 1.5], [state.selected, 2.5]]) {
+  for (const [thing, width] of [
+    [hovered, 1.5],
+    [state.selected, 2.5],
+  ]) {
     if (!thing?.rings) continue;
     marks.trace(thing.rings, dotRadius(marks.zoom) + 2);
     marks.stroke("#ffffff", width + 3);

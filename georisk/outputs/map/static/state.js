@@ -4,7 +4,14 @@ const MOST_AREAS_AT_FIRST = 600;
 const FLAGS = { share_surveyed: "surveyed", retrofit_selected: "retrofit_selected" };
 const PER_BUILDING_SMALLEST = 0.001;
 
-const state = { metric: null, level: null, hazard: 0, view: "areas", selected: null, street: false };
+const state = {
+  metric: null,
+  level: null,
+  hazard: 0,
+  view: "areas",
+  selected: null,
+  street: false,
+};
 
 function firstLevel() {
   const drawn = levels.filter((level) => level.drawn.length);
@@ -26,7 +33,11 @@ function buildingFigureText(key, value) {
   if (key in FLAGS && known(value)) return say(value ? "yes" : "no");
   const shown = key === "rusak_berat" ? "share_heavy" : key;
   if (data.units[shown] === "share" && value === 1) return "> 99%"; // packed as two digits
-  return figureText(shown, value, data.units[shown] === "number" ? PER_BUILDING_SMALLEST : undefined);
+  return figureText(
+    shown,
+    value,
+    data.units[shown] === "number" ? PER_BUILDING_SMALLEST : undefined,
+  );
 }
 
 /** Colours mean the same under every hazard, so that switching between them shows the change. */

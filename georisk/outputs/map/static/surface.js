@@ -10,12 +10,22 @@ class Surface {
     this.context = this.canvas.getContext("2d");
     // Above the street map, and below whatever a user adds with Folium.
     map.createPane(pane).style.zIndex = 300;
-    this.layer = L.svgOverlay(this.canvas, [[0, 0], [0, 0]], { pane }).addTo(map);
+    this.layer = L.svgOverlay(
+      this.canvas,
+      [
+        [0, 0],
+        [0, 0],
+      ],
+      { pane },
+    ).addTo(map);
   }
 
   /** Clear it and fit it to the view. Drawing is then in CSS pixels. */
   reset() {
-    const size = this.map.getSize().multiplyBy(1 + 2 * MARGIN).ceil();
+    const size = this.map
+      .getSize()
+      .multiplyBy(1 + 2 * MARGIN)
+      .ceil();
     const centre = toPlane(this.map.getCenter());
     this.zoom = this.map.getZoom();
     this.scale = 2 ** (this.zoom - PLANE_ZOOM);
