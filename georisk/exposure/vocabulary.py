@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import TypeVar
 
 from georisk.errors import InputError, did_you_mean
 from georisk.inputs.words import normal_word
@@ -17,6 +18,7 @@ COLUMNS = (
     *("word", "type", "design_level", "occupancy", "engineered", "share"),
     *("min_storeys", "max_storeys", "min_area_m2", "max_area_m2"),
 )
+_Meaning = TypeVar("_Meaning")
 _EMPTY = "unknown"
 _ANSWERS = {"yes": True, "ya": True, "true": True, "1": True}
 _ANSWERS |= {"no": False, "tidak": False, "false": False, "0": False}
@@ -63,20 +65,35 @@ def _squeezed(word: str) -> str:
     return normal_word(word).replace(" ", "")
 
 
-class Vocabulary:
-    """The built-in words and the names of local typologies; ``extend`` adds a user's."""
+def _as_spelled(table: Mapping[str, _Meaning], word: str) -> _Meaning | None:
+    return table.get(word, table.get(word.casefold()))
 
-    def __init__(self, local_names: Iterable[str] = ()) -> None:
+
+class Vocabulary:
+    """The built-in words and the names of local typologies; ``extend`` adds a user's.
+
+    ``function_ids`` are local names from OpenQuake. Like taxonomies, they keep their punctuation:
+    ``YBET:1976-`` and ``YBET:-1976`` are different buildings.
+    """
+
+    def __init__(self, local_names: Iterable[str] = (), function_ids: Iterable[str] = ()) -> None:
         self._types: dict[str, tuple[Entry, ...]] = {}
         self._uses = {name.lower(): name for name in occupancies()}
         self._levels = {normal_word(level): level for level in DESIGN_LEVELS}
         self._empty: dict[str, set[str]] = defaultdict(set)
         self._local: dict[str, str] = {}
         self._mapped: set[str] = set()
+        self._taxonomies: dict[str, tuple[Entry, ...]] = {}
+        self._functions: dict[str, str] = {}
         rows = parameter_rows("georisk.exposure", "vocabulary.csv")
         self.extend((("the built-in vocabulary", row) for row in rows), firm=False)
         for name in local_names:
             self._local |= {name: name, normal_word(name): self._local.get(normal_word(name), name)}
+        for name in function_ids:
+            self._functions |= {
+                name.casefold(): self._functions.get(name.casefold(), name),
+                name: name,
+            }
 
     def extend(self, rows: Iterable[tuple[str, Mapping[str, str]]], firm: bool = True) -> None:
         """Add rows, each with its place for messages. A word given here loses its old meaning."""
@@ -97,6 +114,21 @@ class Vocabulary:
         if firm:
             self._mapped.update(types)
 
+    def add_taxonomies(self, mapping: Mapping[str, Mapping[str, float]]) -> set[str]:
+        """Add each taxonomy's types and weights, and return the types that are not known.
+
+        A national mapping names more than one study needs, so such a type is no error: its
+        taxonomy stays unknown.
+        """
+        missing: set[str] = set()
+        for taxonomy, weights in mapping.items():
+            kinds = {name: self._named(name) for name, weight in weights.items() if weight}
+            missing |= {name for name, kind in kinds.items() if kind is None}
+            entries = tuple(Entry(kind, weights[name]) for name, kind in kinds.items() if kind)
+            meaning = entries if len(entries) == len(kinds) else ()
+            self._taxonomies |= {taxonomy.casefold(): meaning, taxonomy: meaning}
+        return missing
+
     def _add(self, word: str, row: Mapping[str, str], firm: bool) -> Entry | None:
         use, name, level = row["occupancy"], row["type"], row["design_level"]
         for field, meaning in (("occupancy", use), ("type", name)):
@@ -116,7 +148,7 @@ class Vocabulary:
     def _row_kind(self, row: Mapping[str, str], firm: bool) -> Kind:
         kind = self._named(row["type"])
         if kind is None:
-            known = [*_hazus_names().values(), *self._local.values()]
+            known = [*_hazus_names().values(), *self._local.values(), *self._functions.values()]
             raise InputError(
                 f"'{row['type']}' is neither a Hazus type nor one of [model] typologies. "
                 + did_you_mean(row["type"], known)
@@ -131,7 +163,11 @@ class Vocabulary:
 
     def _named(self, word: str) -> Kind | None:
         """A local typology, or a Hazus type or family with an optional level: ``C1L high``."""
-        local = self._local.get(word) or self._local.get(normal_word(word))
+        local = (
+            _as_spelled(self._functions, word)
+            or self._local.get(word)
+            or self._local.get(normal_word(word))
+        )
         if local:
             return Kind(local, "")
         if name := _hazus_names().get(_squeezed(word)):
@@ -145,20 +181,27 @@ class Vocabulary:
 
     def entries(self, word: str) -> tuple[Entry, ...]:
         """The meanings of a type word: the user's mapping, else a typology, else built in."""
+        if (listed := _as_spelled(self._taxonomies, word)) is not None:
+            return listed
         key = normal_word(word)
-        if key in self._mapped or (key in self._types and key not in self._local):
+        is_local = key in self._local or _as_spelled(self._functions, word)
+        if key in self._mapped or (key in self._types and not is_local):
             return self._types[key]
         kind = self._named(word)
         return (Entry(kind),) if kind else ()
 
     def is_local(self, name: str) -> bool:
-        return name in self._local
+        return name in self._local or self._functions.get(name) == name
 
     def is_empty(self, field: str, word: str) -> bool:
+        if field == "type" and (word in self._taxonomies or word in self._functions):
+            return False
         return normal_word(word) in self._empty[field]
 
     def use(self, word: str) -> str | None:
-        return self._uses.get(normal_word(word)) or self._uses.get(_squeezed(word))
+        """A bare group, such as the ``Res`` and ``Com`` of GEM's models, is its first class."""
+        spellings = normal_word(word), _squeezed(word), f"{_squeezed(word)}1"
+        return next(filter(None, map(self._uses.get, spellings)), None)
 
     def level(self, word: str) -> str | None:
         return self._levels.get(normal_word(word))

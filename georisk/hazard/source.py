@@ -17,6 +17,7 @@ from georisk.hazard.reading import Reading
 from georisk.hazard.rock import open_rock
 from georisk.inputs.grids import Bounds
 from georisk.messages import Note
+from georisk.openquake.ground_motion import open_fields
 from georisk.parameters import parameter_rows
 from georisk.shaking import Duration, Event
 
@@ -31,6 +32,7 @@ OPENERS: dict[str, Callable[[Reading], Form]] = {
     "shakemap": open_shakemap,
     "mmi": open_surface,
     "pga": open_surface,
+    "gmfs": open_fields,
 }
 """How to open each of the forms that ``georisk.study.hazard.FORMS`` lists."""
 

@@ -29,6 +29,12 @@ def _open_table(file: File, source: Source, role: str) -> Piece:
     return piece
 
 
+def _open_exposure(file: File, source: Source, role: str) -> Piece:
+    from georisk.openquake.exposure import open_exposure  # which reads its tables through here
+
+    return open_exposure(file, source, role)
+
+
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _OPENERS: dict[str, Callable[[File, Source, str], Piece]] = {
     **dict.fromkeys(_TABLES, _open_table),
@@ -42,6 +48,11 @@ _OPENERS: dict[str, Callable[[File, Source, str], Piece]] = {
     **dict.fromkeys((".parquet", ".geoparquet"), columnar.open_parquet),
     ".fgb": vectors.open_flatgeobuf,
     ".gml": vectors.open_gml,
+}
+# Never chosen from among the files of an archive, where XML is nearly always metadata.
+_BY_NAME_ONLY: dict[str, Callable[[File, Source, str], Piece]] = {
+    ".gdb": vectors.open_geodatabase,
+    ".xml": _open_exposure,
 }
 SUFFIXES = frozenset({*_OPENERS, ".zip", ".gdb"})
 """The extensions that can hold a layer, ``.gz`` aside."""
@@ -57,7 +68,7 @@ def open_pieces(source: Source, role: str, geometry: bool) -> list[Piece]:
 
 
 def open_file(file: File, source: Source, role: str, geometry: bool) -> Piece:
-    opener = vectors.open_geodatabase if file.suffix == ".gdb" else _OPENERS.get(file.suffix)
+    opener = _BY_NAME_ONLY.get(file.suffix) or _OPENERS.get(file.suffix)
     if opener is None:
         raise InputError(f"{file}: {_why_not(file)}")
     piece = _finished(opener(file, source, role), source, role, geometry)

@@ -13,6 +13,7 @@ from georisk.loss.occupancy import dwellings
 from georisk.loss.repair import contents_share, inventory_ratio, repair_ratios
 from georisk.shaking import Shaking
 from georisk.vulnerability.fragility import ALL_STATES, state_probabilities
+from georisk.vulnerability.realisations import mean_damage
 from georisk.vulnerability.typology import CapacityTypology, Damage, Options, Typology
 
 
@@ -21,6 +22,7 @@ class Portfolio:
     """n rows of buildings. ``shares[row, t]`` is the probability that a row is ``typologies[t]``.
 
     A row with no shares is not assessed. Amounts are for the whole row; unknown ones are NaN.
+    The last three fields, where an exposure model states them, replace what Hazus assumes.
     """
 
     typologies: list[Typology]
@@ -31,6 +33,9 @@ class Portfolio:
     floor_area_m2: Floats
     occupants: Floats
     sd_mm: Floats | None = None
+    structural_share: Floats | None = None
+    contents_value: Floats | None = None
+    residents: Floats | None = None
 
     def members(self, typology: int) -> tuple[Ints, Floats]:
         """The rows that may be of one typology, in order, and their probabilities."""
@@ -78,7 +83,8 @@ def assess(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> Assessment:
     for index, typology in enumerate(portfolio.typologies):
         rows, share = portfolio.members(index)
         damage = _damage(typology, portfolio, shaking, rows, rules.options)
-        unit = _unit_results(damage, typology.base, portfolio.occupancy[rows], rules)
+        split = None if portfolio.structural_share is None else portfolio.structural_share[rows]
+        unit = _unit_results(damage, typology.base, portfolio.occupancy[rows], rules, split)
         _accumulate(mean, unit, rows, share, size)
         components.append(Component(rows, share, damage.structural, unit["building"]))
         typed[rows] = True
@@ -87,6 +93,8 @@ def assess(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> Assessment:
         unknown = Damage(nothing, nothing, nothing, nothing[0])
         mean = _unit_results(unknown, None, portfolio.occupancy, rules)
     assessed = typed & ~np.isnan(mean["building"])
+    if rules.time:  # a typology may have curves for people alone
+        assessed |= typed & ~(np.isnan(mean["casualty_rates"][0, -1]) & np.isnan(mean["homeless"]))
     if not assessed.all():
         for values in mean.values():
             values[..., ~assessed] = np.nan
@@ -96,23 +104,37 @@ def assess(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> Assessment:
 def _damage(
     typology: Typology, portfolio: Portfolio, shaking: Shaking, rows: Ints, options: Options
 ) -> Damage:
-    if portfolio.sd_mm is not None and isinstance(typology, CapacityTypology):
-        return typology.damage(shaking.take(rows), options, portfolio.sd_mm[rows])
-    return typology.damage(shaking.take(rows), options)
+    def damage_of(motion: Shaking, among: Ints | slice) -> Damage:
+        if portfolio.sd_mm is not None and isinstance(typology, CapacityTypology):
+            return typology.damage(motion, options, portfolio.sd_mm[rows[among]])
+        return typology.damage(motion, options)
+
+    if shaking.realisations:
+        return mean_damage(damage_of, shaking.take(rows), by_site=portfolio.sd_mm is None)
+    return damage_of(shaking.take(rows), slice(None))
 
 
 def _unit_results(
-    damage: Damage, base: str | None, occupancy: Ints, rules: Rules
+    damage: Damage, base: str | None, occupancy: Ints, rules: Rules, split: Floats | None = None
 ) -> dict[str, Floats]:
     """What depends on the typology, for each unit of value, floor area or people."""
-    unit = repair_ratios(damage, occupancy)._asdict() | {
+    unit = repair_ratios(damage, occupancy, split)._asdict() | {
         "exceedance": damage.structural,
         "sd_mm": damage.sd_mm,
         "collapse": damage.structural[-1] * people.collapse_fraction(base),
         "debris": debris_t_per_m2(damage, base),
     }
+    if damage.collapse_ratio is not None:
+        unit["collapse"] = damage.collapse_ratio
     if rules.time:
         unit["casualty_rates"] = people.casualty_rates(damage.structural, base)
+        if damage.death_ratio is not None:
+            unit["casualty_rates"][:, -1] = np.outer([1, 0], damage.death_ratio)
+        unit["homeless"] = (
+            people.uninhabitable_share(damage.structural, occupancy, *rules.uninhabitable)
+            if damage.homeless_ratio is None
+            else damage.homeless_ratio
+        )
     if rules.rates:
         unit["inventory"] = inventory_ratio(damage, occupancy)
     return unit
@@ -135,6 +157,8 @@ def _accumulate(
 def _columns(mean: dict[str, Floats], portfolio: Portfolio, rules: Rules) -> dict[str, Floats]:
     exceedance, occupancy = mean["exceedance"], portfolio.occupancy
     value, count, area_m2 = portfolio.value, portfolio.count, portfolio.floor_area_m2
+    contents = portfolio.contents_value
+    contents = value * contents_share()[occupancy] if contents is None else contents
     # Shares that add to 1 only within rounding must not leave a probability of -1e-16.
     states = np.clip(state_probabilities(exceedance), 0, 1)
     columns = {"sd_mm": mean["sd_mm"]}
@@ -144,7 +168,7 @@ def _columns(mean: dict[str, Floats], portfolio: Portfolio, rules: Rules) -> dic
         "loss_nonstructural": value * mean["nonstructural"],
         "loss_building": value * mean["building"],
         "loss_ratio": mean["building"],
-        "loss_contents": value * contents_share()[occupancy] * mean["contents"],
+        "loss_contents": contents * mean["contents"],
     }
     if rules.rates:
         per_m2 = interruption.losses_per_m2(exceedance, mean["inventory"], occupancy, rules.rates)
@@ -171,9 +195,11 @@ def _people(mean: dict[str, Floats], portfolio: Portfolio, rules: Rules) -> dict
         time: people.casualties(mean["casualty_rates"], occupants, occupancy, time)
         for time in dict.fromkeys((*people.TIMES, rules.time))
     }
-    homeless = people.uninhabitable_share(mean["exceedance"], occupancy, *rules.uninhabitable)
+    displaced = mean["homeless"] * (
+        occupants if portfolio.residents is None else portfolio.residents
+    )
     *injured, dead = hurt[rules.time]
-    columns = {"deaths": dead, "injuries": sum(injured), "displaced": occupants * homeless}
+    columns = {"deaths": dead, "injuries": sum(injured), "displaced": displaced}
     columns |= {f"injuries_{n}": values for n, values in enumerate(injured, 1)}
     for time in people.TIMES:
         columns[f"deaths_{time}"] = hurt[time][-1]

@@ -31,14 +31,25 @@ def contents_share() -> Floats:
     return parameter("repair_ratios.csv", "contents_value_pct") / 100
 
 
-def repair_ratios(damage: Damage, occupancy: Ints) -> RepairRatios:
-    """Expected repair cost. A typology's own loss ratio is not split into parts."""
+def repair_ratios(
+    damage: Damage, occupancy: Ints, structural_share: Floats | None = None
+) -> RepairRatios:
+    """Expected repair cost. ``structural_share`` is the structure's part of the value, if known.
+
+    Without it, a typology's own loss ratio for the whole building is not split into parts.
+    """
     contents = damage.contents_ratio
     if contents is None:
         contents = expected(damage.nsa, repair_steps("contents"), occupancy)
-    if damage.loss_ratio is not None:
-        unsplit = np.full(len(occupancy), np.nan)
-        return RepairRatios(unsplit, unsplit, damage.loss_ratio, contents)
+    own, share = damage.loss_ratio, structural_share
+    if own is not None and damage.nonstructural_ratio is None:
+        share = np.full(len(occupancy), np.nan) if share is None else share
+        return RepairRatios(own * share, own * (1 - share), own, contents)
+    if own is not None and damage.nonstructural_ratio is not None:
+        hazus_share = repair_steps("structural").sum(axis=0)[occupancy]
+        share = hazus_share if share is None else np.where(np.isnan(share), hazus_share, share)
+        parts = own * share, damage.nonstructural_ratio * (1 - share)
+        return RepairRatios(*parts, parts[0] + parts[1], contents)
     structural = expected(damage.structural, repair_steps("structural"), occupancy)
     nonstructural = expected(damage.nsd, repair_steps("nsd"), occupancy)
     nonstructural += expected(damage.nsa, repair_steps("nsa"), occupancy)

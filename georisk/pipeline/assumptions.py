@@ -8,10 +8,13 @@ from georisk.errors import listing
 from georisk.exposure.origin import Origin
 from georisk.messages import Note
 from georisk.pipeline.batch import annual_loss_weights
+from georisk.pipeline.curve_notes import curve_notes, typologies_used
 from georisk.pipeline.gather import SOURCED, Gathered
 from georisk.pipeline.plan import Plan
+from georisk.pipeline.stated import stated_columns
 from georisk.pipeline.to_fix import unknown_words
 from georisk.vulnerability.hazus import tabulated_level
+from georisk.vulnerability.typology import CapacityTypology
 
 _CROWDED_M2_PER_PERSON = 3.0
 _WARNING_FLAGS = ("duplicate", "implausible_area", "storeys_mismatch", "zero_value")
@@ -28,11 +31,13 @@ def with_counts(words: Mapping[str, int], limit: int) -> str:
 
 def _method(plan: Plan, gathered: Gathered) -> Iterator[Note]:
     model = plan.settings.model
-    yield Note("run.method", {"edition": model.edition})
-    yield Note(f"run.damping_{model.damping}")
-    if model.blend_pga:
-        yield Note("run.blend_pga")
-    yield Note("run.total_loss" if model.complete_is_total_loss else "run.no_total_loss")
+    if any(isinstance(t, CapacityTypology) for t in typologies_used(plan, gathered)):
+        yield Note("run.method", {"edition": model.edition})
+        yield Note(f"run.damping_{model.damping}")
+        if model.blend_pga:
+            yield Note("run.blend_pga")
+        yield Note("run.total_loss" if model.complete_is_total_loss else "run.no_total_loss")
+    yield from curve_notes(plan, gathered)
     capped = [
         f"{name} {level}"
         for name, level in sorted(gathered.typologies)
@@ -142,7 +147,8 @@ def _money(plan: Plan, gathered: Gathered) -> Iterator[Note]:
         key = "run.no_value" if every and not priced else "run.some_without_value"
         yield Note(key, {"rows": rows}, warning=True)
     if not every:
-        yield Note("run.contents")
+        stated = "contents_value" in stated_columns(plan.buildings)
+        yield Note("curves.contents" if stated else "run.contents")
     rows, every = _missing(gathered, "floor_area_m2")
     yield Note("run.no_floor_area", {"rows": rows}) if rows else Note("run.debris")
     if rates := plan.settings.rates:

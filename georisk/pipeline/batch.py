@@ -23,6 +23,7 @@ from georisk.pipeline.gather import BatchSums, batch_sums
 from georisk.pipeline.places import Placed, own_column, placed_batches
 from georisk.pipeline.plan import Plan
 from georisk.pipeline.rows import output_rows
+from georisk.pipeline.stated import stated_amounts
 from georisk.pipeline.typologies import Library
 from georisk.status import Status, mark
 
@@ -45,6 +46,7 @@ def assess_batch(plan: Plan, placed: Placed, counts: Counts) -> Assessed:
     classes = plan.describer.classify(stock, places["district"], plan.joins.mixtures, counts)
     finish_stock(plan, placed, stock)
     portfolio = portfolio_of(plan.library, stock, classes, stock.status == Status.OK)
+    portfolio = replace(portfolio, **stated_amounts(plan.buildings, batch))
     lon, lat = places["lon"].copy(), places["lat"].copy()
     scenarios = {}
     for key, hazard in plan.hazards.items():

@@ -3,16 +3,22 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from georisk.errors import InputError
+from georisk.errors import InputError, listing
 from georisk.exposure.mapping import mapping_rows
 from georisk.exposure.vocabulary import Vocabulary
-from georisk.inputs.layer import open_layer
+from georisk.inputs.layer import Layer, open_layer
 from georisk.inputs.source import Source
 from georisk.messages import Note
+from georisk.openquake.risk_model import read_risk_model
+from georisk.openquake.tables import is_taxonomy_mapping, read_taxonomies
+from georisk.structure.curve_file import is_curve_file, load_curves
 from georisk.structure.typology_file import load_typology
 from georisk.study.model import Model
+from georisk.vulnerability.equivalent_pga import equivalent_pga_typology
 from georisk.vulnerability.hazus import hazus_typology
 from georisk.vulnerability.typology import Typology
+
+_OPENQUAKE_SUFFIXES = (".xml", ".csv", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -22,17 +28,26 @@ class Library:
     vocabulary: Vocabulary
     files: list[Path]
     notes: list[Note]
+    method: str = "capacity"
+    has_openquake: bool = False
 
     def typology(self, name: str, design_level: str) -> Typology:
-        """A local typology has one level of its own, whatever is asked for."""
-        return self.local.get(name) or hazus_typology(name, design_level, self.edition)
+        """A local typology has one level and one method of its own, whatever is asked for."""
+        if name in self.local:
+            return self.local[name]
+        if self.method == "pga":
+            return equivalent_pga_typology(name, design_level)
+        return hazus_typology(name, design_level, self.edition)
 
 
 def open_library(model: Model) -> Library:
-    local: dict[str, Typology] = {}
-    files, notes = [], []
-    for path in Source(path=model.typologies).paths() if model.typologies else []:
-        loaded = load_typology(path, model.edition)
+    paths = Source(path=model.typologies).paths() if model.typologies else []
+    theirs = [path for path in paths if path.suffix.lower() in _OPENQUAKE_SUFFIXES]
+    functions = read_risk_model(theirs)
+    local: dict[str, Typology] = dict(functions.typologies)
+    files, notes = functions.files, functions.notes
+    for path in (path for path in paths if path not in theirs):
+        loaded = load_curves(path) if is_curve_file(path) else load_typology(path, model.edition)
         if loaded.typology.name.casefold() in map(str.casefold, local):
             raise InputError(
                 f"{path}: another typology is named '{loaded.typology.name}'. Rename one."
@@ -40,10 +55,19 @@ def open_library(model: Model) -> Library:
         local[loaded.typology.name] = loaded.typology
         files += loaded.files
         notes += loaded.notes
-    vocabulary = Vocabulary(local)
+    vocabulary = Vocabulary(
+        [n for n in local if n not in functions.typologies], functions.typologies
+    )
     for path in model.mapping:
         table = open_layer(Source(path=path), role="mapping", geometry="none")
-        vocabulary.extend(mapping_rows(table))
         files += table.files
-        notes += table.notes
-    return Library(model.edition, local, vocabulary, files, notes)
+        notes += table.notes + _add_mapping(vocabulary, table)
+    return Library(model.edition, local, vocabulary, files, notes, model.method, bool(theirs))
+
+
+def _add_mapping(vocabulary: Vocabulary, table: Layer) -> list[Note]:
+    if not is_taxonomy_mapping(table):
+        vocabulary.extend(mapping_rows(table))
+    elif missing := vocabulary.add_taxonomies(read_taxonomies(table)):
+        return [Note("curves.missing_functions", {"names": listing(sorted(missing), 5)})]
+    return []

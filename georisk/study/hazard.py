@@ -39,6 +39,7 @@ FORMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     ),
     "surface": (("sa03", "sa10"), ("pga", "component_factor")),
     "shakemap": (("shakemap",), ("uncertainty", "component_factor")),
+    "gmfs": (("gmfs", "sites"), ("max_distance_m",)),
     "mmi": (("mmi",), ("component_factor",)),
     "pga": (("pga",), ("component_factor",)),
 }
@@ -122,6 +123,18 @@ SiteClass = Annotated[
 ]
 
 
+def _sites_kind(value: Any) -> str:
+    listed = isinstance(value, list | tuple) and all(isinstance(v, list | tuple) for v in value)
+    return "<points>" if listed and value else "<file>"
+
+
+_Point = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
+Sites = Annotated[
+    Annotated[tuple[_Point, ...], Tag("<points>")] | Annotated[Source, Tag("<file>")],
+    Discriminator(_sites_kind),
+]
+
+
 class HazardSection(Section):
     """One hazard. ``None`` means that the user did not say, so the run states what it assumed."""
 
@@ -140,6 +153,9 @@ class HazardSection(Section):
     sa10: Value | None = None
     shakemap: HazardFile | None = None
     uncertainty: HazardFile | None = None
+    gmfs: Source | None = None
+    sites: Sites | None = None
+    max_distance_m: PositiveFloat | None = None
     mmi: Value | None = None
     unit: Unit | None = None
     sampling: Sampling = "nearest"

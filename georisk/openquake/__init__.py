@@ -1,0 +1,1 @@
+"""Readers of OpenQuake's risk inputs."""
