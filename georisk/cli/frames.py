@@ -1,7 +1,8 @@
 """What `georisk pushover` and `georisk ida` share: options, and how a result is told."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -18,6 +19,11 @@ workers_option = click.option(
     type=click.IntRange(min=1),
     help="OpenSees processes to run at once. Default: one for each core.",
 )
+
+
+def out_option(command: str) -> Callable[[Any], Any]:
+    where = f"Where to write. Default: FRAME-{command}, beside the file."
+    return click.option("--out", metavar="DIR", type=click.Path(path_type=Path), help=where)
 
 
 def tell(text: "PushoverTables | IdaTables", page: Path, as_json: bool) -> None:

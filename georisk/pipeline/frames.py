@@ -88,9 +88,7 @@ def run_ida(
                 subject = typology_subject(source, directions, settings.damping)
             else:
                 saved = [at / pushover_files.DATA for at in (out, default_out(path, "pushover"))]
-                subject = frame_subject(
-                    source, saved, directions, settings.damping, workers, report
-                )
+                subject = frame_subject(source, saved, directions, settings, workers, report)
                 if settings.engine == "frame":
                     runner = FrameRunner(
                         stand(source), source.fingerprint, out / KEPT_RUNS, workers

@@ -1,5 +1,3 @@
-import importlib
-
 import numpy as np
 import pytest
 
@@ -7,7 +5,7 @@ from georisk.structure.dynamic.oscillator import Hysteresis, Oscillator, peak_re
 from georisk.structure.dynamic.records import Record
 from georisk.structure.dynamic.spectra import response_spectrum_g
 from tests.dynamic.motions import elastic_plastic, synthetic
-from tests.frame.frames import needs_opensees
+from tests.frame.frames import needs_opensees, opensees_tasks
 
 
 def test_while_elastic_it_gives_the_spectrum():
@@ -51,8 +49,7 @@ def test_a_run_does_not_depend_on_its_neighbours():
 @needs_opensees
 @pytest.mark.parametrize("factor", [1.0, 2.0])
 def test_against_opensees(factor):
-    importlib.import_module("georisk.structure.frame.opensees.worker").load_opensees()
-    ops = importlib.import_module("openseespy.opensees")
+    ops = opensees_tasks().ops
     record, oscillator = synthetic(3, 1000), elastic_plastic(0.4, 0.3)
     yield_mm, force = oscillator.sd_mm[-2], 0.3 * 9806.65
     backbone = np.array([force, yield_mm, force, 50 * yield_mm])

@@ -1,5 +1,6 @@
 """Small frames for tests, and the mark of a test that runs OpenSees."""
 
+import importlib
 import json
 import os
 
@@ -13,6 +14,17 @@ needs_opensees = pytest.mark.skipif(
     not installed() and not os.environ.get("CI"),
     reason='needs OpenSees: pip install ".[opensees]". With CI set, this fails instead',
 )
+
+
+def opensees_tasks():
+    """The tasks, loaded into this process."""
+    importlib.import_module("georisk.structure.frame.opensees.worker").load_opensees()
+    return importlib.import_module("georisk.structure.frame.opensees.tasks")
+
+
+def run_here(task, *arguments):
+    """In place of ``run_task``, which spends half a second on starting a subprocess."""
+    return getattr(opensees_tasks(), task)(*arguments)
 
 
 def section(width_mm, depth_mm, bar_mm=16, **more):

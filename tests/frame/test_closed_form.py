@@ -8,7 +8,7 @@ import pytest
 from georisk.errors import InputError
 from georisk.structure.frame.gravity import stand
 from georisk.structure.frame.pushover import push_over, twist_rad
-from tests.frame.frames import building, needs_opensees, portal, section, storey
+from tests.frame.frames import building, needs_opensees, portal, run_here, section, storey
 
 pytestmark = needs_opensees
 
@@ -37,6 +37,14 @@ def first_order_kn(push):
 
 def stiffness_kn_m(push):
     return 1000 * push.base_shear_kn[1] / push.roof_mm[1]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _in_this_process():
+    with pytest.MonkeyPatch.context() as patch:
+        for module in ("gravity", "pushover"):
+            patch.setattr(f"georisk.structure.frame.{module}.run_task", run_here)
+        yield
 
 
 @pytest.fixture(scope="module")

@@ -1,13 +1,19 @@
 """What happens when the solver fails. These run OpenSees in this process, so as to hobble it."""
 
-import importlib
 import json
 
 import numpy as np
 import pytest
 
 from georisk.structure.frame.gravity import stand
-from tests.frame.frames import building, needs_opensees, portal, write_frame
+from tests.frame.frames import (
+    building,
+    needs_opensees,
+    opensees_tasks,
+    portal,
+    run_here,
+    write_frame,
+)
 
 pytestmark = needs_opensees
 
@@ -21,8 +27,7 @@ def standing():
 
 @pytest.fixture
 def tasks():
-    importlib.import_module("georisk.structure.frame.opensees.worker").load_opensees()
-    return importlib.import_module("georisk.structure.frame.opensees.tasks")
+    return opensees_tasks()
 
 
 @pytest.fixture
@@ -49,10 +54,7 @@ def test_a_run_that_does_not_converge_is_not_a_collapse(standing, hobbled):
 
 
 def test_a_push_that_does_not_converge_gives_no_typology(cli, tmp_path, hobbled, monkeypatch):
-    def in_this_process(task, *arguments):
-        return getattr(hobbled, task)(*arguments)
-
-    monkeypatch.setattr("georisk.structure.frame.pushover.run_task", in_this_process)
+    monkeypatch.setattr("georisk.structure.frame.pushover.run_task", run_here)
     path, out = write_frame(tmp_path, portal()), tmp_path / "frame-pushover"
     out.mkdir()
     (out / "typology.toml").write_text("from an earlier frame")

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from georisk.cli.frames import frame_argument, tell, workers_option
+from georisk.cli.frames import frame_argument, out_option, tell, workers_option
 from georisk.cli.terminal import json_option, progress
 
 
@@ -13,12 +13,7 @@ def _choice(*words: str) -> click.Choice:
 
 @click.command("ida")
 @frame_argument
-@click.option(
-    "--out",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Where to write. Default: FRAME-ida, beside the file.",
-)
+@out_option("ida")
 @click.option(
     "--records",
     metavar="PATH",

@@ -3,19 +3,14 @@ from pathlib import Path
 
 import click
 
-from georisk.cli.frames import frame_argument, tell, workers_option
+from georisk.cli.frames import frame_argument, out_option, tell, workers_option
 from georisk.cli.terminal import json_option, progress
 from georisk.errors import InputError
 
 
 @click.command("pushover")
 @frame_argument
-@click.option(
-    "--out",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Where to write. Default: FRAME-pushover, beside the file.",
-)
+@out_option("pushover")
 @click.option(
     "--angle",
     "angles_deg",

@@ -15,6 +15,7 @@ from georisk.messages import Note
 from georisk.structure.conversion import ModalFactors
 from georisk.structure.dynamic.engines import Axis
 from georisk.structure.dynamic.oscillator import Curve, Oscillator
+from georisk.structure.dynamic.settings import IdaSettings
 from georisk.structure.fits import up_to_ultimate
 from georisk.structure.frame.analysis import Report, analyse_frame
 from georisk.structure.frame.file import FrameFile
@@ -56,7 +57,7 @@ def frame_subject(
     file: FrameFile,
     saved: Sequence[Path],
     directions: Sequence[str],
-    damping: float,
+    settings: IdaSettings,
     workers: int | None,
     report: Report,
 ) -> Subject:
@@ -67,6 +68,9 @@ def frame_subject(
     current = next(filter(None, (_current(path, file, wanted) for path in saved)), None)
     result = current or analyse_frame(file, wanted, workers, report).as_dict()
     pushes = {entry["angle_deg"]: entry for entry in result["directions"]}
+    if settings.engine == "sdof":  # the whole frame takes only its intensities from the curves
+        for angle in wanted:
+            _require_collapse(pushes[angle])
     axes = []
     for forward, backward in pairs:
         entry = pushes[forward]
@@ -74,7 +78,7 @@ def frame_subject(
         building = Building(result["height_m"], result["weight_kn"], factors, ())
         ahead, behind = (_pushed_backbone(pushes[angle], building) for angle in (forward, backward))
         name = axis_name(direction_name(forward))
-        axes.append(Axis(name, Oscillator.of(ahead, behind, damping), building))
+        axes.append(Axis(name, Oscillator.of(ahead, behind, settings.damping), building))
     shaken = (None, *map(direction_name, angles))
     notes = [Note(**note) for note in result["notes"] if note["values"].get("direction") in shaken]
     return Subject(file.typology, axes, notes)
@@ -89,12 +93,16 @@ def _current(saved: Path, file: FrameFile, angles_deg: list[float]) -> dict[str,
     return None
 
 
-def _pushed_backbone(entry: dict[str, Any], building: Building) -> Curve:
+def _require_collapse(entry: dict[str, Any]) -> None:
     if entry["ending"] == "not_converged":
         raise InputError(
             f"the pushover in direction {entry['direction']} did not converge as far as collapse, "
-            "so its curve cannot say where that is. Run georisk pushover to see where it stops."
+            "so its curve cannot say where that is. Use --engine frame, or choose a collapse_drift "
+            f"below the {entry['last_storey_drift']:.3g} that it reached."
         )
+
+
+def _pushed_backbone(entry: dict[str, Any], building: Building) -> Curve:
     curve = tidy_curve(*(np.array(entry["curve"][k]) for k in ("displacement_mm", "base_shear_kn")))
     return up_to_ultimate(*building.spectrum(curve), COLLAPSE_STRENGTH_LOSS)
 
