@@ -19,6 +19,7 @@ VERDICT_COLOURS = {
 
 # ColorBrewer's YlOrRd (Cynthia Brewer), which darkens steadily and so survives colour blindness.
 _RAMP = ("#ffffb2", "#fed976", "#feb24c", "#fd8d3c", "#fc4e2a", "#e31a1c", "#99002a")
+_FULLEST_CLASS = 0.4
 _ROUND = ((1, 2, 5, 10), (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10), tuple(np.arange(10, 101) / 10))
 
 
@@ -42,15 +43,17 @@ def round_breaks(values: Floats, smallest: float = 0.0, classes: int = 5) -> lis
         return []
     quantiles = np.quantile(known[known > 0], np.arange(1, classes) / classes).clip(smallest)
     scale = 10 ** np.floor(np.log10(quantiles))
-    best: list[float] = []
+    best, fullest = [float(f"{quantiles[0]:.1g}")], 1.0
     for steps in map(np.array, _ROUND):
         nearest = steps[np.abs(np.log((quantiles / scale)[:, np.newaxis] / steps)).argmin(axis=1)]
         limits = {float(f"{limit:.2g}") for limit in nearest * scale}
         inside = sorted(limit for limit in limits if known.min() < limit <= known.max())
-        best = max(best, inside, key=len)
-        if len(best) >= classes - 2:
+        share = np.bincount(np.digitize(known, inside)).max() / len(known)
+        if share < fullest:
+            best, fullest = inside, share
+        if fullest <= _FULLEST_CLASS:
             break
-    return best or [float(f"{quantiles[0]:.1g}")]
+    return best
 
 
 def bands(breaks: Sequence[float], show: Callable[[float], str], language: str) -> list[Band]:

@@ -25,8 +25,9 @@
 <prop k="line_width" v="0.5"/>
 {% else %}
 <layer class="SimpleFill" enabled="1" pass="0">
-{# A footprint's outline has its own colour, so that it still shows when smaller than a pixel. #}
-<prop k="outline_color" v="{{ rule.colour if table == 'buildings' else '#5b6875' if districts else '#ffffff' }}"/>
+{# A footprint smaller than a pixel shows only its outline; the two palest need a darker one. #}
+{% set own = '#e0cb62' if loop.first else '#a3acb6' if loop.last else rule.colour %}
+<prop k="outline_color" v="{{ own if table == 'buildings' else '#5b6875' if districts else '#ffffff' }}"/>
 <prop k="outline_width" v="{{ 0.1 if table == 'parcels' else 0.25 }}"/>
 {% endif %}
 <prop k="color" v="{{ rule.colour }}"/>
