@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import click
+
+from georisk.cli.terminal import json_option, print_json, print_table, progress, warn
+
+_AREAS_SHOWN = 20
+
+
+@click.command("calibrate")
+@click.argument("study", metavar="STUDY.toml", type=click.Path(path_type=Path))
+@click.argument("observed", metavar="OBSERVED", type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Folder for the results. By default 'calibration', beside the study file.",
+)
+@json_option
+def command(study: Path, observed: Path, out: Path | None, as_json: bool) -> None:
+    """Fit a study's typologies to observed damage.
+
+    The study's hazard is the earthquake that did the damage. OBSERVED is a table with the columns
+    id and damage, for single buildings; or with district or type, buildings, and counts under
+    light, medium and heavy (or slight, moderate, extensive and complete).
+    """
+    from georisk.outputs.calibration_files import PAGE
+    from georisk.outputs.calibration_tables import CalibrationTables
+    from georisk.pipeline.calibrate import calibrate
+
+    out = out or (study if study.is_dir() else study.parent) / "calibration"
+    with progress() as report:
+        report("Reading the study", 0, None)
+        result = calibrate(study, observed, out, report)
+    for warning in result["warnings"]:
+        warn(warning)
+    if as_json:
+        print_json(result)
+        return
+    text = CalibrationTables(result)
+    for table in (text.heavy(_AREAS_SHOWN), text.factors()):
+        print_table(table.title, table.header, table.rows)
+    click.echo("\n".join(["", *text.summary(), text.word("written", page=out / PAGE)]))
+    click.echo(text.word("use", study=f'"{out / result["study"]}"'))
