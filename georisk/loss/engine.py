@@ -13,7 +13,6 @@ from georisk.loss.occupancy import dwellings
 from georisk.loss.repair import contents_share, inventory_ratio, repair_ratios
 from georisk.shaking import Shaking
 from georisk.vulnerability.fragility import ALL_STATES, state_probabilities
-from georisk.vulnerability.realisations import mean_damage
 from georisk.vulnerability.typology import CapacityTypology, Damage, Options, Typology
 
 
@@ -104,14 +103,9 @@ def assess(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> Assessment:
 def _damage(
     typology: Typology, portfolio: Portfolio, shaking: Shaking, rows: Ints, options: Options
 ) -> Damage:
-    def damage_of(motion: Shaking, among: Ints | slice) -> Damage:
-        if portfolio.sd_mm is not None and isinstance(typology, CapacityTypology):
-            return typology.damage(motion, options, portfolio.sd_mm[rows[among]])
-        return typology.damage(motion, options)
-
-    if shaking.realisations:
-        return mean_damage(damage_of, shaking.take(rows), by_site=portfolio.sd_mm is None)
-    return damage_of(shaking.take(rows), slice(None))
+    if portfolio.sd_mm is not None and isinstance(typology, CapacityTypology):
+        return typology.damage(shaking.take(rows), options, portfolio.sd_mm[rows])
+    return typology.damage(shaking.take(rows), options)
 
 
 def _unit_results(

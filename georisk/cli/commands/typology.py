@@ -21,9 +21,16 @@ _PAGE, _DATA = "typology.html", "typology.json"
 def command(path: Path, out: Path | None, as_json: bool) -> None:
     """Capacity, fragility and performance point of a local building type."""
     from georisk.structure.assessment import assess
+    from georisk.structure.curve_file import is_curve_file
     from georisk.structure.typology_file import load_typology
 
-    assessment = assess(load_typology(path / "typology.toml" if path.is_dir() else path))
+    path = path / "typology.toml" if path.is_dir() else path
+    if is_curve_file(path):
+        from georisk.cli.curves import show_curves
+
+        show_curves(path, out, as_json)
+        return
+    assessment = assess(load_typology(path))
     result = assessment.as_dict()
     if out:
         _write(assessment, result, out)
