@@ -1,0 +1,65 @@
+"""A comparison of two runs, for the terminal."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from georisk.cli.run_summary import figure, percent
+from georisk.cli.terminal import print_table
+from georisk.compare.comparison import Comparison
+from georisk.compare.files import FILES
+from georisk.outputs.columns import heading
+
+_MOST = 10
+_HEADS = ("A", "B", "B - A", "Change")
+_TOTALS = (
+    *("assessed", "rusak_berat", "rusak_sedang", "rusak_ringan", "value", "loss_building"),
+    *("loss_ratio", "loss_contents", "aal", "grant", "deaths", "injuries", "displaced", "debris_t"),
+)
+
+
+def print_comparison(comparison: Comparison, out: Path | None) -> None:
+    for side, name, run in zip("AB", comparison.names, comparison.runs, strict=True):
+        click.echo(
+            f"{side}: " + " - ".join(filter(None, (name, run.summary["hazards"][0]["name"])))
+        )
+    totals = comparison.totals.iloc[0]
+    shown = [
+        name
+        for name in _TOTALS
+        if name in comparison.figures and totals[[f"{name}_a", f"{name}_b"]].notna().any()
+    ]
+    rows = [(heading(name, "en", comparison.currency), *_line(totals, name)) for name in shown]
+    print_table("Totals", ("", *_HEADS), rows)
+    by = "loss_building" if pd.notna(totals.get("loss_building_diff")) else "loss_ratio"
+    what = heading(by, "en", comparison.currency)
+    if len(comparison.districts) > 1:
+        _print_largest(f"{what} by district", comparison.districts, ["district", "within"], by)
+    _print_largest(f"{what} by typology", comparison.typologies, ["type", "design_level"], by)
+    if out:
+        click.echo("\n  ".join(["\nOpen:", *(str(out / name) for name in FILES[:-1])]))
+    else:
+        click.echo("\nAdd --out DIR for the map, the GeoPackage and every row as CSV.")
+
+
+def _print_largest(title: str, frame: pd.DataFrame, labels: list[str], by: str) -> None:
+    ordered = frame.sort_values(f"{by}_diff", key=abs, ascending=False, kind="stable")
+    rows = [
+        (", ".join(row[labels].dropna()), *_line(row, by))
+        for _, row in ordered.head(_MOST).iterrows()
+    ]
+    more = f": the {_MOST} largest changes of {len(frame):,}" if len(frame) > _MOST else ""
+    print_table(title + more, ("", *_HEADS), rows)
+
+
+def _line(row: Any, name: str) -> tuple[str, ...]:
+    a, b, change = (row[f"{name}_{part}"] for part in ("a", "b", "diff"))
+    relative = f"{100 * change / a:+.1f} %" if a > 0 and not math.isnan(change) else "-"
+    if name == "loss_ratio":
+        points = "-" if math.isnan(change) else f"{100 * change:+.1f} points"
+        return percent(a), percent(b), points, relative
+    show = "{:,.0f}".format if name == "assessed" else figure
+    return show(a), show(b), ("+" if change > 0 else "") + show(change), relative

@@ -1,0 +1,1 @@
+"""The difference between two runs, B minus A, from their written results."""
