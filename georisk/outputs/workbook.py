@@ -117,6 +117,7 @@ class _Contents:
             "rows": summary["rows"],
             "assessed_rows": summary["assessed_rows"],
         }
+        rows: dict[str, tuple[str, Any, str | None]]
         rows = {key: (self._heading(key), v, None) for key, v in about.items() if v is not None}
         for reason, count in summary["left_out"].items():
             why = say(f"status.{reason}", self.language)

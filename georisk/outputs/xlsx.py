@@ -77,15 +77,15 @@ def _write(page: Any, sheet: Sheet, style: Any) -> None:
     for position, (name, values) in enumerate(sheet.frame.items()):
         cells, width, properties = _column(str(name), values)
         heading = sheet.headings[position]
-        width = min(max(width, len(heading) / 2, *map(len, heading.split())) + 3, _WIDEST)
+        width = min(max(width, len(heading) // 2, *map(len, heading.split())) + 3, _WIDEST)
         lines = max(lines, math.ceil(len(heading) / (width - 4 or 1)))
         page.set_column(position, position, width, style(valign="top", **properties))
         columns.append(cells)
     page.set_row(0, 15 * min(lines, 4))
     for position, heading in enumerate(sheet.headings):
         _write_text(page, 0, position, heading, style(**_HEADER))
-    for row, cells in enumerate(zip(*columns, strict=True), 1):
-        for position, cell in enumerate(cells):
+    for row, line in enumerate(zip(*columns, strict=True), 1):
+        for position, cell in enumerate(line):
             if isinstance(cell, str):
                 _write_text(page, row, position, cell)
             elif isinstance(cell, bool):
@@ -109,12 +109,12 @@ def _column(name: str, values: pd.Series) -> tuple[list[Any], int, dict[str, Any
         if not name.endswith("_id") or largest < 10**_EXACT_DIGITS:
             shown = number_format(name, numbers)
             width = len(f"{largest:,.0f}") + len(shown.partition(".")[2]) + 2
-            cells = np.where(np.isfinite(numbers), numbers.astype(object), None)
-            return cells.tolist(), width, {"num_format": shown}
+            cells = [number if math.isfinite(number) else None for number in numbers.tolist()]
+            return cells, width, {"num_format": shown}
         values = values.astype(str)  # Excel would change the last digits of so long an id
     cells = values.astype(object).where(known, None).tolist()
     width = max((len(str(cell)) for cell in set(cells)), default=0)
-    return list(cells), width, {"text_wrap": True} if width > _WIDEST else {}
+    return cells, width, {"text_wrap": True} if width > _WIDEST else {}
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any = None) -> None:

@@ -1,7 +1,7 @@
 """Weigh retrofit options during the run, keeping only the buildings that the budget could reach."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -41,7 +41,7 @@ class Retrofits:
     listed_rows: int
 
     def batch(self, plan: Plan, assessed: Assessed) -> tuple[dict[str, Any], Shortlist]:
-        outcomes: Outcomes = Counter()
+        outcomes: Outcomes = defaultdict(float)
         offers = [offer(plan, assessed, measure, outcomes) for measure in self.measures]
         figures = {name: np.column_stack([one[name] for one in offers]) for name in offers[0]}
         rows, option = np.nonzero(figures["share"])
@@ -61,7 +61,10 @@ class Retrofits:
 
     def merge(self, first: Shortlist, second: Shortlist) -> Shortlist:
         offers = self._pruned(pa.concat_tables([first.offers, second.offers]))
-        return Shortlist(offers, first.rows + second.rows, first.outcomes + second.outcomes)
+        outcomes = first.outcomes.copy()
+        for key, buildings in second.outcomes.items():
+            outcomes[key] += buildings
+        return Shortlist(offers, first.rows + second.rows, outcomes)
 
     def finish(self, plan: Plan, merged: Shortlist, findings: Findings) -> None:
         findings.notes += self.notes

@@ -49,7 +49,7 @@ def add_findings(
     )
     annual = "avoided_aal" in totals
     ratios = _ratios(section, {k: np.array([v], float) for k, v in totals.items()})
-    findings.summary["retrofit"] = summary = {
+    summary: dict[str, Any] = {
         "budget": section.budget,
         "objective": section.objective,
         "basis": "annual" if annual else "scenario",
@@ -67,6 +67,7 @@ def add_findings(
             for number, option in enumerate(section.option)
         ],
     }
+    findings.summary["retrofit"] = summary
     findings.notes += [*_method_notes(summary, chosen), *_option_notes(summary["options"])]
 
 

@@ -1,6 +1,6 @@
 """What each option would cost and save for the buildings of a batch."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -15,7 +15,7 @@ from georisk.pipeline.plan import Plan
 from georisk.pipeline.retrofit_options import Measure
 from georisk.vulnerability.typology import Typology
 
-Outcomes: TypeAlias = Counter[tuple[str, str]]
+Outcomes: TypeAlias = defaultdict[tuple[str, str], float]
 """Expected buildings by option and by what became of them: ``candidate`` or the reason why not."""
 
 REASONS = (
@@ -48,7 +48,7 @@ def offer(
     """
     count, cost = assessed.stock["count"], measure.cost(assessed.stock)
     names, goal, whole = savings(plan), objective(plan), whole_buildings(count)
-    totals = {name: np.zeros(len(count)) for name in ("share", *names)}
+    totals: dict[str, Floats] = {name: np.zeros(len(count)) for name in ("share", *names)}
 
     def passing(rows: Ints, share: Floats, tests: dict[str, Bools | bool]) -> Bools:
         left = np.ones(len(rows), bool)
@@ -74,8 +74,12 @@ def offer(
         rows, share = rows[left], share[left]
         avoided = dict(zip(names, _avoided(plan, assessed, index, target, rows), strict=True))
         gain = avoided[goal]
-        after = {"unknown_benefit": np.isnan(gain), "worse": gain < 0, "no_gain": gain == 0}
-        left = passing(rows, share, {**after})
+        after: dict[str, Bools | bool] = {
+            "unknown_benefit": np.isnan(gain),
+            "worse": gain < 0,
+            "no_gain": gain == 0,
+        }
+        left = passing(rows, share, after)
         rows, share = rows[left], share[left]
         spare = (count[rows] - whole[rows]).clip(min=0)
         outcomes[measure.option.name, "candidate"] += float(share @ whole[rows])

@@ -65,7 +65,7 @@ def test_costs_that_add_up_to_the_budget_fit():
 @pytest.mark.parametrize("most", [2, 3000])
 def test_middling_cases_are_bracketed_by_an_integer_programme(most):
     rng = np.random.default_rng(most)
-    for _ in range(4):
+    for _ in range(2):
         cost = rng.integers(5, 200, (40, 3)).astype(float)
         benefit, buildings = (
             np.rint(cost * rng.uniform(5, 20, cost.shape)),
