@@ -1,23 +1,21 @@
 """Percentiles of loss, heavy damage and deaths under a study's main hazard."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from georisk.arrays import Floats, Ints
-from georisk.exposure.mixtures import BANDS, Mixtures
+from georisk.arrays import Floats
 from georisk.hazard.intensity import MEASURES
 from georisk.messages import Note
 from georisk.pipeline.analysis import Assessed, Findings
 from georisk.pipeline.plan import Plan
+from georisk.pipeline.survey_error import blends_of
 from georisk.uncertainty.draws import Draws, default
 from georisk.uncertainty.ladder import FIGURES
-from georisk.uncertainty.sampler import Rows, Sampled, Sampling, distinct, sample
-from georisk.uncertainty.shares import Blends, drawn_shares, survey_counts
+from georisk.uncertainty.sampler import Rows, Sampled, Sampling, sample
 
 PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
 
@@ -84,7 +82,7 @@ class Ranges:
         usual = 0.0 if shaking.realisations else self.deviation
         deviations = np.where(np.isnan(mapped), usual, mapped)
         rows = Rows(lon, lat, places["district"].copy(), deviations, np.array(amounts))
-        blends = _blends(plan, assessed, self.draws) if self.survey_error else None
+        blends = blends_of(plan, assessed, self.draws) if self.survey_error else None
         sampling = Sampling(
             self.draws, self.between_share, self.correlation_range_km, self.model_error
         )
@@ -158,49 +156,6 @@ class Ranges:
             (True, "left_out", {}),
         ]
         return [Note(f"uncertainty.{key}", values) for applies, key, values in notes if applies]
-
-
-def _blends(plan: Plan, assessed: Assessed, draws: Draws) -> Blends | None:
-    mixtures, recipe = plan.joins.mixtures, assessed.stock.recipe
-    if mixtures is None or plan.survey is None:
-        return None
-    rows = np.flatnonzero((recipe >= 0) & ~np.isnan(mixtures.sample_size[recipe]))
-    if not rows.size:
-        return None
-    typology = _typology_of_terms(plan, assessed, mixtures)[:, rows]
-    blend, first = distinct(recipe[rows], *typology)
-    of_row = np.full(len(recipe), -1)
-    of_row[rows] = blend
-    recipes, mixture = np.unique(recipe[rows[first]], return_inverse=True)
-    parents = [level.of_finest for level in plan.districts.levels]
-    prior_weight = plan.survey.section.prior_weight
-    drawn = np.empty((len(recipes), len(mixtures.terms), draws.samples), np.float32)
-    for band in np.unique(recipes % BANDS):
-        shares, size = mixtures.shares[band::BANDS].toarray(), mixtures.sample_size[band::BANDS]
-        counts = survey_counts(shares, size, parents, prior_weight)
-        wanted = recipes % BANDS == band
-        drawn[wanted] = drawn_shares(counts, parents, prior_weight, recipes[wanted] // BANDS, draws)
-    return Blends(of_row, typology[:, first].T, mixture, mixtures.shares[recipes].toarray(), drawn)
-
-
-def _typology_of_terms(plan: Plan, assessed: Assessed, mixtures: Mixtures) -> Ints:
-    """The portfolio's typology that each row would be, were it of each term: (terms, n).
-
-    A surveyed type takes the height and age of the building that borrows it. -1 is none.
-    """
-    stock, (recipes, terms) = assessed.stock, mixtures.shares.shape
-    keys = sorted({(kind.type, kind.level) for kind in assessed.classes.kinds})
-    number = {key: index + 1 for index, key in enumerate(keys)}
-    found = np.empty((terms, len(stock.recipe)), np.int32)
-    for term in range(terms):
-        layout = (np.ones(recipes), np.full(recipes, term), np.arange(recipes + 1))
-        pure = replace(mixtures, shares=sparse.csr_array(layout, (recipes, terms)))
-        written = {name: getattr(stock, name).copy() for name in ("status", "flags", "recipe")}
-        spare = replace(stock, origins=dict(stock.origins), **written)
-        classes = plan.describer.classify(spare, assessed.places["district"], pure, Counter())
-        numbers = np.array([number.get((kind.type, kind.level), 0) for kind in classes.kinds])
-        found[term] = np.rint(classes.shares @ numbers) - 1
-    return found
 
 
 def _corrected(sampled: Sampled, finest: pd.DataFrame) -> Sampled:

@@ -16,6 +16,8 @@ _EARTH_RADIUS_KM = 6371.0
 _WAVES = 512
 _CELLS_PER_RANGE = 50
 _SITES_AT_ONCE = 1024
+_WARP_SLOPE = 0.02
+_WARP_RANGES = (97, 613, 3877)
 _PLASTIC = 1.324717957244746  # its powers spread points evenly over a square
 
 
@@ -30,6 +32,7 @@ def cell_centres_km(lon: Floats, lat: Floats, range_km: float) -> Floats:
 def within_event(places_km: Floats, range_km: float, draws: Draws) -> Floats:
     """Standard normal terms of PGA, Sa(0.3 s) and Sa(1.0 s) at n places: (n, 3, samples)."""
     amplitudes = _amplitudes(draws)
+    places_km = _warped(places_km, range_km)
     cycles_per_km = _wave_vectors() * (3 / range_km / (2 * np.pi))
     field = np.empty((len(places_km), amplitudes.shape[1]), np.float32)
     for start in range(0, len(field), _SITES_AT_ONCE):
@@ -38,6 +41,12 @@ def within_event(places_km: Floats, range_km: float, draws: Draws) -> Floats:
         phase = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
         field[sites] = np.hstack([np.cos(phase), np.sin(phase)]) @ amplitudes
     return field.reshape(len(field), 3, draws.samples)
+
+
+def _warped(places_km: Floats, range_km: float) -> Floats:
+    """Stretch space gently, so that far sites on a regular grid cannot all ride one wave."""
+    radian_km = np.multiply(_WARP_RANGES, range_km / (2 * np.pi))
+    return places_km + _WARP_SLOPE * np.sin(places_km[..., np.newaxis] / radian_km) @ radian_km
 
 
 @lru_cache(maxsize=1)

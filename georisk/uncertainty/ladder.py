@@ -14,14 +14,12 @@ from georisk.loss.engine import Portfolio, Rules, assess
 from georisk.shaking import Shaking
 from georisk.uncertainty.motions import GIVEN_RESPONSE, Motions
 from georisk.uncertainty.narrowing import narrowed
+from georisk.vulnerability.curve_typology import CurveTypology
 from georisk.vulnerability.fragility import ordered
 from georisk.vulnerability.typology import CapacityTypology, Damage, Options, Typology
 
 FIGURES = {"loss_building": "value", "rusak_berat": "count", "deaths": "occupants"}
 """The results that get a range, and the amount to which each is proportional."""
-
-ROUNDING = 0.1
-"""Motions whose logs round alike to this step share a ladder, and start at their own height."""
 
 RUNGS = 65
 _REACH = 4  # standard deviations
@@ -58,7 +56,7 @@ def ladders(
     deviation = deviations[np.arange(len(measure)), medians.nearest_main[measure]]
     deviation[np.array(medians.names)[measure] == GIVEN_RESPONSE] = 0
     total = np.hypot(deviation, model_error)
-    offsets = np.outer(_REACH * total + ROUNDING / 2, np.linspace(-1, 1, RUNGS))
+    offsets = np.outer(_REACH * total + medians.rounding / 2, np.linspace(-1, 1, RUNGS))
     plain = _damage(typology, medians, offsets[..., np.newaxis], options)
     tops = _parts(_damage(typology, medians, np.full((1, 1, 1), _OVERWHELMING), options))
     narrow = {}
@@ -67,9 +65,21 @@ def ladders(
         shares = np.divide(curves, top, out=curves.copy(), where=top > 0).clip(0, 1)
         steeper = top * narrowed(shares, offsets, total)
         narrow[name] = ordered(steeper) if steeper.ndim == 3 else steeper
+    narrow |= _ratios_of_states(typology, narrow["structural"])
     return Ladders(
         measure, deviation, offsets[:, 1] - offsets[:, 0], replace(plain, **narrow), plain
     )
+
+
+def _ratios_of_states(typology: Typology, structural: Floats) -> dict[str, Floats]:
+    """Ratios that a typology gives for each of the four states follow the narrowed states."""
+    if not isinstance(typology, CurveTypology):
+        return {}
+    return {
+        f"{name}_ratio": ratio.of(structural.reshape(len(structural), -1)).reshape(-1, RUNGS)
+        for name, ratio in typology.ratios.items()
+        if ratio.curves == typology.fragility and len(ratio.per_state) == len(structural)
+    }
 
 
 def unit_figures(
@@ -86,7 +96,7 @@ def unit_figures(
     known = _Known(typology.name, typology.base, typology.design_level, Damage(**parts))
     ones = np.ones(len(ladder) * RUNGS)
     shares = sparse.csc_array((ones, np.arange(len(ones)), [0, len(ones)]), (len(ones), 1))
-    occupancy, split = (values.repeat(RUNGS) for values in uses)
+    occupancy, split = uses.occupancy.repeat(RUNGS), uses.structural_share.repeat(RUNGS)
     portfolio = Portfolio([known], shares, occupancy, ones, ones, ones, ones, None, split)
     needed = replace(rules, rates=None, grants=None)
     columns = assess(portfolio, Shaking(ones, ones, ones), needed).columns

@@ -19,12 +19,14 @@ _PERIOD_LIMITS_S = (0.1, 0.55)
 class Motions:
     """``logs`` is (n, measures). Intensity is scaled so that it moves in step with log PGA.
 
-    A response that the user gave is one more measure, the last.
+    A response that the user gave is one more measure, the last. ``rounding`` is the step to which
+    the logs were rounded, if they were.
     """
 
     names: tuple[str, ...]
     logs: Floats
     event: Event
+    rounding: float = 0.0
 
     @classmethod
     def of(cls, shaking: Shaking, sd_mm: Floats | None) -> Self:

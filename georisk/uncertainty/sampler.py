@@ -11,13 +11,16 @@ from georisk.loss.engine import Portfolio, Rules
 from georisk.shaking import Shaking
 from georisk.uncertainty.draws import Draws
 from georisk.uncertainty.field import cell_centres_km, within_event
-from georisk.uncertainty.ladder import FIGURES, ROUNDING, RUNGS, Uses, ladders, unit_figures
+from georisk.uncertainty.ladder import FIGURES, RUNGS, Uses, ladders, unit_figures
 from georisk.uncertainty.motions import Motions
 from georisk.uncertainty.shares import Blends
 from georisk.vulnerability.typology import Typology
 
+# Motions whose logs round alike share a ladder, on which each starts at its own height. Supplied
+# fields are many and scattered, and their rounding errors average out.
+_ROUNDING, _FIELD_ROUNDING = 0.1, 0.2
 _HELD_AT_ONCE = 2**24  # groups times samples; this bounds memory
-_FIELD_VALUES_AT_ONCE = 2**20
+_FIELD_VALUES_AT_ONCE = 2**21
 _SHARE_STEPS = 50
 _LADDERS_AT_ONCE = 1024
 _READ_AT_ONCE = 2**16  # small enough to stay in the processor's cache
@@ -60,7 +63,8 @@ class Sampled(NamedTuple):
         return type(self)(groups, sums, plain)
 
     def plus(self, other: Self) -> Self:
-        both = type(self)(*map(np.concatenate, zip(self, other, strict=True)))
+        joined: list[np.ndarray] = [np.concatenate(v) for v in zip(self, other, strict=True)]
+        both = type(self)(*joined)
         return both.regrouped(both.districts)
 
 
@@ -120,14 +124,9 @@ def sample(
     for start in range(0, len(wanted), size):
         chunk = wanted[start : start + size]
         at = first[chunk]
-        groups = _Groups(
-            district[at],
-            use[at],
-            uses,
-            blend[at],
-            *_scatter(places_km[at], sampling),
-            *_medians(_motions(portfolio, shaking, at, sampling.draws), rows.deviations[at]),
-        )
+        cell, scatter = _scatter(places_km[at], sampling)
+        medians = _medians(_motions(portfolio, shaking, at, sampling.draws), rows.deviations[at])
+        groups = _Groups(district[at], use[at], uses, blend[at], cell, scatter, *medians)
         for index, typology in enumerate(portfolio.typologies):
             members, share = portfolio.members(index)
             parts = rows.amounts[:, members] * share
@@ -168,11 +167,13 @@ def _motions(portfolio: Portfolio, shaking: Shaking, rows: Ints, draws: Draws) -
 
 def _medians(motions: Motions, deviations: Floats) -> tuple[Floats, Ints, Motions, Floats]:
     groups = len(deviations)
-    deviations = deviations.repeat(len(motions.logs) // groups, axis=0)
-    rounded = np.rint(motions.logs / ROUNDING) * ROUNDING
+    fields = len(motions.logs) // groups
+    deviations = deviations.repeat(fields, axis=0)
+    rounding = _ROUNDING if fields == 1 else _FIELD_ROUNDING
+    rounded = np.rint(motions.logs / rounding) * rounding
     median, first = distinct(*rounded.T, *deviations.T)
     logs = motions.logs.reshape(groups, -1, len(motions.names))
-    medians = replace(motions, logs=rounded[first])
+    medians = replace(motions, logs=rounded[first], rounding=rounding)
     return logs, median.reshape(groups, -1), medians, deviations[first]
 
 
@@ -189,7 +190,7 @@ class _Tables(NamedTuple):
 def _tables(
     typology: Typology, groups: _Groups, median: Ints, use: Ints, rules: Rules, model_error: float
 ) -> _Tables:
-    pieces = []
+    pieces: list[list[np.ndarray]] = []
     for start in range(0, len(median), _LADDERS_AT_ONCE):
         pairs = slice(start, start + _LADDERS_AT_ONCE)
         used, ladder = np.unique(median[pairs], return_inverse=True)
@@ -200,7 +201,9 @@ def _tables(
             unit_figures(typology, damage, ladder, uses, rules).astype(np.float32)
             for damage in (built.narrow, built.plain)
         ]
-        pieces.append([v[ladder] for v in (built.measure, built.deviation, built.step)] + figures)
+        pieces.append(
+            [*(v[ladder] for v in (built.measure, built.deviation, built.step)), *figures]
+        )
     return _Tables(*(np.hstack(parts) for parts in zip(*pieces, strict=True)))
 
 
@@ -228,7 +231,7 @@ def _add_typology(
     error = (sampling.model_error * sampling.draws.model_error(typology.name)).astype(np.float32)
     cell, main = groups.cell[present], groups.medians.nearest_main[measure[:, 0]]
     deviation = tables.deviation[pair[:, :1]].astype(np.float32)
-    figures, size = np.flatnonzero(weights.any(axis=1)), _READ_AT_ONCE // len(error)
+    figures, size = np.flatnonzero(weights.any(axis=1)).tolist(), _READ_AT_ONCE // len(error)
     narrow, blend = tables.narrow[figures], groups.blend[present]
     for start in range(0, len(present), size):
         some = slice(start, start + size)

@@ -23,6 +23,9 @@ def survey_counts(
     """
     own = ~np.isnan(size)[:, np.newaxis]
     size = np.nan_to_num(size)[:, np.newaxis]
+    known: Floats
+    pull: Floats
+    surveyed: Floats
     known, pull, surveyed = size * shares, prior_weight * own, (size - prior_weight) * own
     leaf_known, leaf_pull = known, pull
     region = np.zeros(len(size), int)
