@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
+from georisk.outputs.map import write_map
 from georisk.outputs.result import Result
 
 _IDLE = "body[aria-busy=false]"
@@ -21,10 +22,7 @@ _PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 
 
 def write(result: Result, path: Path) -> None:
-    started = time.process_time()
-    from georisk.outputs.map import write_map
-
-    print(f"{'import':<24}{time.process_time() - started:6.2f} CPU s")
+    """The time includes importing Folium, as a run does."""
     process, done = psutil.Process(), threading.Event()
     memory = [process.memory_info().rss]
 
@@ -48,7 +46,7 @@ def browse(path: Path) -> None:
             executable_path=shutil.which("chromium"), args=["--disable-gpu"]
         )
         page = browser.new_page(offline=True, viewport={"width": 1280, "height": 800})
-        page.evaluate(_PAINTED)
+        page.wait_for_timeout(3000)  # the browser is still starting itself up
 
         def step(name: str, action: Callable[[], object]) -> None:
             wall, cpu = time.perf_counter(), _browser_cpu_s()

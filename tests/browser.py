@@ -25,7 +25,9 @@ def chromium():
     except ImportError:
         _missing("needs playwright, from the dev extra")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield browser
+        browser.close()
 
 
 @pytest.fixture

@@ -19,6 +19,8 @@ def number(value: float | None, language: str = "en", digits: int = 2) -> str:
     """An estimate to two significant digits: ``820``, ``1,300``, ``3.4 million``, ``< 0.1``."""
     if value is None or not math.isfinite(value):
         return UNKNOWN
+    if -_SMALLEST < value < 0:
+        return "> " + number(-_SMALLEST, language)
     if value < 0:
         return "−" + number(-value, language, digits)
     if 0 < value < _SMALLEST:

@@ -32,7 +32,7 @@ def value_of(text):
 
 def assert_shows(text, value):
     """The text is the value to two significant digits, or a true bound on it."""
-    if "< " in text:
+    if re.match(r"<\s", text):
         assert 0 < value < value_of(text)
     elif text.startswith(">"):
         assert value > value_of(text)

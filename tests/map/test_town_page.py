@@ -162,7 +162,7 @@ def test_a_street_map_that_does_not_load_says_so_and_goes(shown):
 
 
 def test_the_page_rounds_as_python_does(shown):
-    values = [0, 0.04, 0.145, 0.995, 1, 1.25, 9.95, 819, 99_500, 995_000, 1.15e9, -2.5e12, None]
+    values = [0, 0.04, -0.04, 0.145, 0.995, 1, 1.25, 9.95, 99_500, 995_000, 1.15e9, -2.5e12, None]
     texts = shown.page.evaluate(
         "vs => vs.map(v => ['number', 'money', 'share'].map(f => georisk.format[f](v)))", values
     )

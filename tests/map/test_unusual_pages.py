@@ -216,7 +216,7 @@ def test_across_180_degrees_with_a_courtyard_and_a_building_in_two_parts(open_pa
 
 
 def test_a_study_of_several_batches(open_page):
-    size = 70_000
+    size = 34_000
     x, y = divmod(np.random.default_rng(0).permutation(size), 250)
     table = studies.points(np.column_stack([x, y]) * 20, value=np.linspace(1e8, 9e9, size))
     result = studies.run(table, HOUSE)

@@ -25,7 +25,7 @@ COLUMNS = (
     *("building_id", "district_id", "mixture_id", "count", "storeys", "rusak_berat"),
     *(*_WORDS, *_FIGURES),
 )
-_SAMPLE = 2_000
+_SAMPLE = 500
 
 
 class BuildingLayer:

@@ -112,8 +112,10 @@ def _add_buildings(
     placed = 0
     for batch in footprint_batches(result, list(dict.fromkeys(columns)), plane):
         placed += len(batch.table)
-        for collector in filter(None, (layer, cells)):
-            collector.add(batch)
+        if layer:
+            layer.add(batch)
+        if cells:
+            cells.add(batch)
     if not placed:
         content["notes"].append(say("map.no_coordinates", language))
         return []

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from georisk.messages import say
 from georisk.outputs.map import areas, figures
 from georisk.outputs.map.content import frame_content
-from georisk.outputs.map.page import Page
 from georisk.outputs.map.plane import Plane
 
 _SIDES = ("a", "b")
@@ -33,6 +33,8 @@ def write_difference_map(
     ``totals`` are the two summaries' totals, ``names`` what to call A and B, and ``report`` the
     name of a page to link to.
     """
+    from georisk.outputs.map.page import Page
+
     plane, levels = Plane(), []
     for name, frame in layers.items():
         paired = [key for key in figures.UNITS if all(f"{key}_{s}" in frame for s in _SIDES)]
@@ -50,6 +52,8 @@ def write_difference_map(
             for name, side in zip(names, totals, strict=True)
         ],
     }
+    if not any(any(level["outlines"]) for level in levels):
+        content["notes"].append(say("map.no_districts", language))
     Page(content, report=report).write(path)
 
 

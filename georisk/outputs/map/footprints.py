@@ -13,6 +13,8 @@ from georisk.outputs.geopackage import GEOMETRY
 from georisk.outputs.map.plane import Plane
 from georisk.outputs.result import Result, building_batches, buildings_crs
 
+_BATCH_ROWS = 32_768  # few enough for a phone to unpack on a tap
+
 
 @dataclass(frozen=True)
 class Footprints:
@@ -40,7 +42,12 @@ def footprint_batches(result: Result, columns: list[str], plane: Plane) -> Itera
     crs = buildings_crs(result)
     if crs is None or result.summary["bounds"] is None:
         return
-    for batch in _with_retrofit(result, building_batches(result, columns, geometry=True)):
+    pieces = (
+        batch.slice(start, _BATCH_ROWS)
+        for batch in building_batches(result, columns, geometry=True)
+        for start in range(0, len(batch), _BATCH_ROWS)
+    )
+    for batch in _with_retrofit(result, pieces):
         outlines = rings(batch[GEOMETRY])
         if not len(outlines.xy):
             continue

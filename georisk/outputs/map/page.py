@@ -1,4 +1,7 @@
-"""The page around a Folium map, with Leaflet, the styles, the scripts and the data inlined."""
+"""The page around a Folium map, with Leaflet, the styles, the scripts and the data inlined.
+
+Folium is slow to import, so import this module only where a page is made.
+"""
 
 import base64
 import json
@@ -18,6 +21,7 @@ from georisk import __version__
 from georisk.messages import topic
 from georisk.outputs.html import STATE_COLOURS
 
+_STYLES = ("panel", "overlays", "screens")
 # They share one scope, in this order.
 _SCRIPTS = (
     *("page", "format", "scale", "geometry", "surface", "areas", "buildings", "footprints"),
@@ -68,7 +72,7 @@ class Page(folium.Figure):
             text=text,
             version=__version__,
             data=script_json(self.content | {"text": text, "stateColours": STATE_COLOURS}),
-            style=_leaflet_style() + _own("static/map.css"),
+            style=_leaflet_style() + "".join(_own(f"static/{name}.css") for name in _STYLES),
             leaflet=_leaflet_script(),
             script="\n".join(_own(f"static/{name}.js") for name in _SCRIPTS),
         )

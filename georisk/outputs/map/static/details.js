@@ -29,14 +29,15 @@ function row(key, label, text, ...more) {
 function rangeOf(key, figure) {
   const [low, high] = [figure(key + "_p05"), figure(key + "_p95")];
   if (!known(low) || !known(high)) return null;
-  return element("small", say("range", { low: figureText(key, low), high: figureText(key, high) }));
+  const text = (value) => unbroken(figureText(key, value));
+  return element("small", say("range", { low: text(low), high: text(high) }));
 }
 
 /** `figure(key)` is a value; in a comparison `side(n, key)` is that of A or B. */
 function figureRows(keys, figure, side) {
   return keys.map((key) => {
     const sides =
-      data.sides && [0, 1].map((n) => `${"AB"[n]}\u00a0${figureText(key, side(n, key))}`);
+      data.sides && [0, 1].map((n) => unbroken(`${"AB"[n]}: ${figureText(key, side(n, key))}`));
     const more = sides ? element("small", sides.join(" → ")) : rangeOf(key, figure);
     return row(key, figureName(key), areaText(key, figure(key)), more);
   });

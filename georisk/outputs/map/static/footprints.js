@@ -2,7 +2,7 @@
 
 const MOST_SHAPES = 30000; // more paths than this would stall a phone
 
-const dotRadius = (zoom) => Math.min(7, Math.max(2, (zoom - 9) * 0.7));
+const dotRadius = (zoom) => Math.min(7, Math.max(2, 3 * 1.3 ** (zoom - 15)));
 
 /** `paint` has a `palette`; with a `column` and its `classOf`, it is coloured by that figure. */
 function drawFootprints(surface, paint) {
@@ -28,6 +28,8 @@ function drawFootprints(surface, paint) {
     }
   }
   specks?.paste();
+  // Where they overlap, a figure shows over zero and no data.
+  shapes.sort((a, b) => (a.shade > 1) - (b.shade > 1));
   for (const shape of shapes) drawShape(surface, shape, paint);
 }
 
@@ -38,7 +40,7 @@ function drawShape(surface, { block, row, size, shade }, { palette, column }) {
   const radius = point ? dotRadius(surface.zoom) : column ? 1.6 : 0.7;
   surface.trace(size < 3 && !point ? [rings[0].subarray(0, 2)] : rings, radius);
   surface.fill(palette[shade]);
-  if (column && (radius > 3 || size > 7 || shade === 1)) surface.stroke("#3a2a2a66", 0.6);
+  if (column && (radius > 3 || size > 4 || shade === 1)) surface.stroke("#3a2a2a66", 0.6);
 }
 
 function speckSheet(surface, { palette, column }) {
@@ -50,6 +52,7 @@ function speckSheet(surface, { palette, column }) {
     const left = Math.round(surface.x(x) - side / 2);
     const top = Math.round(surface.y(y) - side / 2);
     if (left < 0 || top < 0 || left + side > width || top + side > height) return;
+    if (shade < 2 && pixels[top * width + left]) return;
     for (let line = top; line < top + side; line++) {
       for (let at = left; at < left + side; at++) pixels[line * width + at] = colours[shade];
     }

@@ -18,6 +18,7 @@ const format = (() => {
   /** Legends and single buildings need figures below `smallest`, and pass a lower one. */
   function number(value, smallest = SMALLEST) {
     if (!known(value)) return UNKNOWN;
+    if (value < 0 && value > -smallest) return "> −" + marks(smallest);
     if (value < 0) return "−" + number(-value, smallest);
     if (value > 0 && value < smallest) return "< " + marks(smallest);
     const rounded = Number((Math.abs(value) * (1 + 1e-12)).toPrecision(2));
@@ -32,7 +33,7 @@ const format = (() => {
 
   function money(value, smallest) {
     if (!known(value) || !data.currency) return number(value, smallest);
-    return `${value < 0 ? "−" : ""}${data.currency} ${number(Math.abs(value), smallest)}`;
+    return number(value, smallest).replace(/^−?/, (sign) => `${sign}${data.currency} `);
   }
 
   function share(value, smallest) {
@@ -50,11 +51,12 @@ const format = (() => {
 const figureText = (key, value, smallest) => format[data.units[key] ?? "g"](value, smallest);
 
 /** A difference, with its sign. That of two shares is in percentage points. */
-function changeText(key, value, smallest) {
+function changeText(key, value) {
   const unit = data.units[key] === "share" ? "points" : data.units[key];
-  return (value > 0 ? "+" : "") + format[unit](value, smallest);
+  return (value > 0 ? "+" : "") + format[unit](value, 0);
 }
 
+const unbroken = (text) => text.replaceAll(" ", "\u00a0");
 const areaText = data.sides ? changeText : figureText;
 
 function figureName(key) {

@@ -34,7 +34,7 @@ function areaLine(area, place) {
     !area.level.grid && area.within,
     (area.level.grid || assessed < FEW_BUILDINGS) &&
       assessed > 0 &&
-      say("few", { n: format.count(assessed) }).replace(" ", "\u00a0"),
+      unbroken(say("few", { n: format.count(assessed) })),
   ];
   return listLine(
     place && element("span.place", format.count(place)),

@@ -22,8 +22,10 @@ function breaksBetween([low, middle, high], most = MOST_BREAKS) {
     [...Array(6).keys()].flatMap((n) => digits.map((d) => tidy(d * 10 ** (from + n))));
   const inside = (value) => value > low && value <= high;
   if (high / low > 12 && middle < high / 4) {
-    const choices = [[1, 2, 5], [1, 3], [1]].map((d) => series(d, power - 5).filter(inside));
-    return (choices.find((breaks) => breaks.length <= most + 1) ?? choices[2]).slice(-most);
+    const choices = [[1, 2, 3, 5], [1, 2, 5], [1, 3], [1]].map((d) =>
+      series(d, power - 5).filter(inside),
+    );
+    return (choices.find((breaks) => breaks.length <= most + 1) ?? choices[3]).slice(-most);
   }
   // No step is finer than the two digits shown.
   for (const step of series([1, 2, 5], power - 1)) {
@@ -31,7 +33,8 @@ function breaksBetween([low, middle, high], most = MOST_BREAKS) {
     const size = Math.floor(high / step + 1e-9) - first + 1;
     if (size > most + 1) continue;
     if (size < 1) break;
-    return Array.from({ length: size }, (_, n) => tidy((first + n) * step)).slice(-most);
+    const breaks = Array.from({ length: size }, (_, n) => tidy((first + n) * step));
+    return middle < (low + high) / 2 ? breaks.slice(0, most) : breaks.slice(-most);
   }
   return [tidy(Math.floor(high / 10 ** (power - 1) + 1e-9) * 10 ** (power - 1))];
 }

@@ -38,12 +38,8 @@ function unpackThenPaint(columns) {
   const missing = blocksIn(scene.base.box).filter((block) => !block.has(columns));
   if (!missing.length || scene.unpacking) return;
   scene.unpacking = true;
-  const unpack = async () => {
-    for (const block of missing) await block.load(columns);
-    scene.unpacking = false;
-    paint();
-  };
-  whileBusy(unpack());
+  const unpacked = Promise.all(missing.map((block) => block.load(columns)));
+  whileBusy(unpacked.finally(() => (scene.unpacking = false)).then(paint));
 }
 
 function paintGround(surface) {

@@ -1,8 +1,10 @@
-"""The page looks its text up as it runs, so a missing entry would only show in a browser."""
+"""The text and colours that the page holds. A gap in them would only show in a browser."""
 
 import re
 from importlib import resources
 from string import Formatter
+
+import numpy as np
 
 from georisk.messages import topic
 from georisk.outputs.map.figures import UNITS
@@ -26,3 +28,14 @@ def test_both_languages_take_the_same_plain_fields():
         )
         assert english == indonesian, key
         assert not any(spec for _, spec in english), key
+
+
+def test_ramps_can_be_read_by_lightness_alone():
+    script = (resources.files("georisk.outputs.map") / "static/scale.js").read_text("utf-8")
+    ramps = dict(re.findall(r'(\w+): \[("#.*)\]', script))
+    assert set(ramps) == {"harm", "work", "shaking", "change"}
+    for name, colours in ramps.items():
+        rgb = np.array([list(bytes.fromhex(c)) for c in re.findall(r"#(\w{6})", colours)]) / 255
+        lightness = 116 * np.cbrt(((rgb + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722]) - 16
+        for arm in (lightness[2::-1], lightness[3:]) if name == "change" else (lightness,):
+            assert np.diff(arm).max() < -8, name  # CIE L*
