@@ -20,13 +20,14 @@ def everything(tmp_path_factory):
     )
     town = tomllib.loads((LAYERS / "town" / "study.toml").read_text(encoding="utf-8"))
     option = {"name": "Ring beam", "type": "URM", "to_type": "RM1", "cost_per_m2": 300_000}
+    cheaper = {"name": "Mesh", "to_design_level": "low", "cost_per_m2": 200_000}
     town |= {
         "hazard": [
             town["hazard"] | {"name": "rare", "return_period": 1000},
             {"name": "frequent", "return_period": 100, "mmi": 6.5},
         ],
         "rates": {"us_table": True, "per_usd": 3000},
-        "retrofit": {"budget": 2e9, "option": [option]},
+        "retrofit": {"budget": 2e9, "option": [option, option | cheaper]},
         "uncertainty": {"samples": 20},
         "facilities": {"path": folder / "hospital.toml"},
     }

@@ -56,4 +56,4 @@ class Reading(Words):
 
 
 def known(figures: Mapping[Any, Any]) -> dict[str, Any]:
-    return {name: value for name, value in figures.items() if pd.notna(value)}
+    return {name: value for name, value in figures.items() if pd.isna(value) is not True}

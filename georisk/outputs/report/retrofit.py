@@ -50,7 +50,10 @@ def _sentences(study: Reading, plan: Mapping[str, Any]) -> list[str]:
         first = study.word("retrofit_no_budget", **spent)
     gains = ("avoided_loss", "avoided_deaths", "benefit_cost_ratio")
     aim = study.word(f"retrofit_for_{plan['objective']}")
-    return [first, aim, *(says(name) for name in gains if name in plan)]
+    said = [first, aim, *(says(name) for name in gains if name in plan)]
+    if any(note["key"] == "retrofit.mixed" for note in study.summary["notes"]):
+        said.append(study.word("retrofit_mixed"))
+    return said
 
 
 def _cells(
