@@ -184,7 +184,7 @@ class Vocabulary:
         if (listed := _as_spelled(self._taxonomies, word)) is not None:
             return listed
         key = normal_word(word)
-        is_local = key in self._local or _as_spelled(self._functions, word)
+        is_local = key in self._local or word.casefold() in self._functions
         if key in self._mapped or (key in self._types and not is_local):
             return self._types[key]
         kind = self._named(word)

@@ -9,13 +9,15 @@ import pyarrow as pa
 from georisk.arrays import Floats
 from georisk.errors import InputError, listing
 from georisk.exposure.cells import amounts
+from georisk.inputs.crs import WGS84
 from georisk.inputs.files import File
-from georisk.inputs.headers import same_column, unique_names
+from georisk.inputs.headers import unique_names
 from georisk.inputs.layer import Layer, open_layer
 from georisk.inputs.pieces import MemoryPiece, record_batch
 from georisk.inputs.source import Source
 from georisk.messages import Note
 from georisk.openquake.nrml import read_model, words
+from georisk.openquake.tables import column_of
 from georisk.units import M2_PER_FT2
 
 _AS_GIVEN = {"id": "id", "lon": "lon", "lat": "lat", "taxonomy": "type"}
@@ -32,8 +34,10 @@ class _Assets:
         self.used: set[str] = set()
 
     def column(self, name: str) -> str | None:
-        headers = self.layer.schema.names
-        found = same_column(self._inputs.get(name) or name, headers) or same_column(name, headers)
+        """Tables that the engine exported have a prefix on their amounts."""
+        found = column_of(
+            self.layer, self._inputs.get(name) or name, name, f"value-{name}", f"occupants_{name}"
+        )
         self.used |= {found} if found else set()
         return found
 
@@ -61,8 +65,10 @@ def open_exposure(file: File, source: Source, role: str) -> MemoryPiece:
     names = unique_names([*ours, *theirs])
     columns = dict(zip(names, [*ours.values(), *(table[name] for name in theirs)], strict=True))
     piece = MemoryPiece(file.name, record_batch(columns, table.num_rows), None)
-    piece.files = [file.path, *assets.layer.files]
+    piece.files, piece.crs = [file.path, *assets.layer.files], WGS84
     piece.notes = assets.layer.notes + _notes(model, file.name, source, list(figures))
+    if not assets.column("number"):
+        piece.notes.append(Note("curves.no_number", {"file": file.name}, warning=True))
     return piece
 
 

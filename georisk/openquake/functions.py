@@ -15,6 +15,8 @@ from georisk.vulnerability.curve_checks import check_scale, check_table
 from georisk.vulnerability.curves import CurveSet, Lognormal, Tabulated
 
 _CATEGORIES = {"economic": "structural", "economic_loss": "structural", "fatalities": "occupants"}
+_MOST_LOSS_RATIO = 1.25
+"""Some models add demolition to the cost of replacement. More than this is a percentage."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ def _vulnerability(element: Element) -> CurveSet:
         means = _mean_of_masses(element, levels)
     else:
         means = numbers(child(element, "meanLRs"))
-    check_table(levels, means)
+    check_table(levels, means, _MOST_LOSS_RATIO)
     return CurveSet(measure_name(attribute(imls, "imt")), (Tabulated(levels, means),), ("loss",))
 
 

@@ -79,7 +79,7 @@ def open_fields(reading: Reading) -> GroundMotionFields:
             "the fields of one scenario, or fewer of them."
         )
     listed = np.bincount(site, minlength=size)
-    given = {name: np.zeros((size, count)) for name in values}
+    given: dict[str, Floats] = {name: np.zeros((size, count)) for name in values}
     for name, motions in given.items():
         motions[site, event] = values[name]
         motions[listed == 0] = np.nan
@@ -99,8 +99,8 @@ def open_fields(reading: Reading) -> GroundMotionFields:
 def _measures(layer: Layer, batch: Batch, unit: str | None) -> dict[str, Floats]:
     found = {}
     for column in layer.schema.names:
-        name = measure_name(column.lower().removeprefix("gmv_"))
-        if column.lower().startswith("gmv_") or is_acceleration(name) or name in ("mmi", "pgv"):
+        name = measure_name(column.lower().removeprefix("gmv").lstrip("_ "))
+        if column.lower().startswith("gmv") or is_acceleration(name) or name in ("mmi", "pgv"):
             found[name] = _values(layer, batch, column, name, unit)
     if not found or not layer.rows:
         raise InputError(

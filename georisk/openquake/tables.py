@@ -9,8 +9,9 @@ from georisk.errors import InputError, listing
 from georisk.exposure.cells import amounts, texts
 from georisk.inputs.headers import same_column
 from georisk.inputs.layer import Batch, Layer
+from georisk.inputs.words import normal_word
 
-_SHAKING = ("", "*", "groundshaking")
+_SHAKING = ("", "groundshaking", "ground shaking")  # "*", for every peril, is only punctuation
 _WEIGHT_ROUNDING = 1e-3
 
 
@@ -52,7 +53,7 @@ def read_taxonomies(layer: Layer) -> dict[str, dict[str, float]]:
 
 def _shaking_rows(layer: Layer, batch: Batch) -> list[int]:
     perils = texts(batch, column_of(layer, "peril"))
-    return [row for row, peril in enumerate(perils) if peril.lower() in _SHAKING]
+    return [row for row, peril in enumerate(perils) if normal_word(peril) in _SHAKING]
 
 
 class Consequence(NamedTuple):
@@ -95,8 +96,8 @@ def read_consequences(layer: Layer, states: set[str]) -> list[Consequence]:
         Consequence(
             f"{layer.name}, row {layer.row_label(row)}",
             functions[row],
-            kinds[row].lower(),
-            categories[row].lower() or "structural",
+            normal_word(kinds[row]),
+            normal_word(categories[row]) or "structural",
             {column: cells[row] for column, cells in values.items()},
         )
         for row in _shaking_rows(layer, batch)

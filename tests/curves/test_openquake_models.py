@@ -154,7 +154,7 @@ def test_inline_renamed_and_spreadsheet_forms_of_an_exposure_agree(tmp_path):
         listed_xml=models.exposure("my assets.csv", fields, structural="per_area"),
     )
     (tmp_path / "my assets.csv").write_text(
-        "ID;LON;LAT;TAXONOMY;BUILDINGS;AREA;STRUCTURAL;NIGHT;desa\r\n"
+        "ID;LON;LAT;TAXONOMY;BUILDINGS;AREA;VALUE-STRUCTURAL;OCCUPANTS_NIGHT;desa\r\n"
         "é;107,6;-6,9;W;2;12,125;1,5;7;Maju\r\n",
         encoding="cp1252",
     )
