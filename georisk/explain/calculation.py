@@ -124,7 +124,7 @@ def _stated(path: str | list[str], row: Row) -> dict[str, Floats]:
     """What an OpenQuake exposure model states; it is among the row's own columns."""
     if PurePosixPath(path if isinstance(path, str) else path[0]).suffix.lower() != ".xml":
         return {}
-    found = {
+    found: dict[str, float] = {
         name: row.amount(name) for name in ("contents_value", "residents") if name in row.cells
     }
     if "structural_value" in row.cells:

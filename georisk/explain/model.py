@@ -23,7 +23,7 @@ def rules_used(summary: dict[str, Any]) -> Rules:
     saved = summary["settings"]
     settings = StudySettings.model_construct(
         study=About.model_validate(saved["study"]),
-        buildings=Buildings.model_construct(),
+        buildings=Buildings.model_construct(path=[]),
         hazard=[],
         model=Model.model_validate(saved["model"]),
         people=People.model_validate(saved["people"]),

@@ -1,11 +1,12 @@
 """The page of one building. Its plots are drawn as on the page of a typology."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from georisk.explain.calculation import Calculation, Part, SiteSpectrum
 from georisk.explain.steps import Steps
+from georisk.messages import say
 from georisk.outputs.html import STATE_COLOURS, figure_uri, new_figure, render
 from georisk.outputs.typology_page import _draw_demand, _draw_fragility, _dress
 from georisk.outputs.typology_tables import TypologyTables
@@ -65,7 +66,7 @@ def _part_figure(calculation: Calculation, part: Part, steps: Steps) -> str | No
         _dress(axes, steps.language)
         named = zip(*axes.get_legend_handles_labels(), strict=True)
         shown = {label: line for line, label in named if label != text.default_name}
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18)}
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18)}
         axes.legend(shown.values(), shown, ncols=2, frameon=False, fontsize=8, **place)
     return figure_uri(figure)
 
@@ -75,7 +76,7 @@ def _draw_capacity(
 ) -> None:
     capacity, point = response.direction.capacity, response.point
     at_mm = point.assessed_sd_mm if calculation.sd_given else point.sd_mm
-    reach_mm = min(max(2.5 * at_mm, 4 * capacity.dy_mm), max(1.2 * at_mm, 1.15 * capacity.du_mm))
+    reach_mm = max(1.3 * at_mm, 3 * capacity.dy_mm, min(2 * capacity.du_mm, 8 * at_mm))
     sd_mm = np.union1d(np.linspace(0, reach_mm, 300), capacity.kinks_mm)
     axes.plot(sd_mm, capacity.sa_g(sd_mm), color=_BLUE, linewidth=2, label=text.word("capacity"))
     if calculation.sd_given:
@@ -101,4 +102,6 @@ def _draw_curves(
         axes.plot(levels, 100 * values, color=colour, linewidth=2, label=label)
     axes.axvline(here, color="black", linewidth=1, label=steps.word("here"))
     unit = " (g)" if is_acceleration(curves.measure) else ""
-    axes.set(xlim=levels[[0, -1]], ylim=(0, 100), xlabel=curves.measure.upper() + unit, ylabel="%")
+    chance = say("typology.exceedance", steps.language)
+    axes.set(xlim=levels[[0, -1]], xlabel=curves.measure.upper() + unit)
+    axes.set(ylim=(0, 100), ylabel=chance if is_damage else "%")

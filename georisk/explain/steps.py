@@ -116,7 +116,7 @@ class Steps(Words):
         said = [
             response["direction"] and self.word("direction", name=response["direction"]),
             method and say(f"typology.method_{method}", self.language),
-            response["found"] is False and self.word("no_point"),
+            self.word("no_point") if response["found"] is False else None,
         ]
         title = ", ".join(filter(None, [self.word("title_response"), *said]))
         cells = [self._exact(response[key]) for key in names.values()]
