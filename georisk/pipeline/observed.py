@@ -1,5 +1,6 @@
 """Read a table of observed damage: a grade for each building, or counts of grades."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -13,7 +14,7 @@ from georisk.errors import InputError, listing
 from georisk.exposure.cells import amounts, texts
 from georisk.inputs.layer import Batch, Layer, open_layer
 from georisk.inputs.source import Source
-from georisk.inputs.values import as_ids
+from georisk.inputs.values import as_ids, is_numeric
 from georisk.inputs.words import normal_word
 from georisk.messages import Note
 from georisk.parameters import parameter_rows
@@ -22,6 +23,7 @@ HEAVY = 2
 """The place, from slight to complete, of the state that BNPB's heavy damage begins at."""
 
 _RANKS = {"none": 0, "slight": 1, "moderate": 2, "heavy": 3, "extensive": 3, "complete": 4}
+_WHOLE = re.compile(r"\d*|[1-9]\d{0,2}([.,]\d{3})+")
 _ROUNDING = 1.000001
 
 
@@ -90,11 +92,19 @@ def read_observed(path: Path) -> Observed:
     )
 
 
+def _count(layer: Layer, batch: Batch, column: str) -> Floats:
+    """Buildings are whole, so ``1.200`` and ``1,200`` in a text file are both twelve hundred."""
+    cells = texts(batch, column)
+    if is_numeric(batch.table[column].type) or not all(map(_WHOLE.fullmatch, cells)):
+        return amounts(layer, batch, column)
+    return np.array([re.sub("[.,]", "", cell) or "nan" for cell in cells], float)
+
+
 def _counts(layer: Layer, columns: dict[str, str]) -> Observed:
     if columns.keys() >= {"heavy", "extensive"}:
         raise InputError(f"{layer.name}: gives both heavy and extensive damage. Keep one scale.")
     batch = layer.read()
-    counts = {m: amounts(layer, batch, column) for m, column in columns.items() if m != "grade"}
+    counts = {m: _count(layer, batch, column) for m, column in columns.items() if m != "grade"}
     states = np.full((5, layer.rows), np.nan)
     states[-1] = 0
     for grade in counts.keys() & _RANKS.keys():

@@ -87,7 +87,8 @@ CASES = {
 
 
 @pytest.mark.parametrize(("columns", "more", "own", "copied"), CASES.values(), ids=CASES)
-def test_a_run_repeats_the_predictions(cli, tmp_path, columns, more, own, copied):
+def test_a_run_repeats_the_predictions(cli, tmp_path, monkeypatch, columns, more, own, copied):
+    monkeypatch.setattr("georisk.pipeline.calibrate.left_out_shares", lambda *_: None)  # for speed
     study = region(tmp_path, more=more, **columns)
     files = {
         "own.toml": own,

@@ -18,7 +18,7 @@ def reasons(result):
 
 def test_indonesian_headers_separators_and_case_change_nothing(cli, study):
     clean = calibrated(cli, study, counts())
-    table = counts(desa=[name.upper() for name in NAMES])
+    table = counts(desa=[name.upper() for name in NAMES], houses="1.000")
     table.columns = ["Kelurahan", "Jumlah Rumah", "Rusak Ringan", "RS", "Rumah Rusak Berat (unit)"]
     table["Total"] = table.iloc[:, 2:].sum(axis=1)
     table.to_csv(study.parent / "bnpb.csv", sep=";", encoding="utf-16", index=False)
