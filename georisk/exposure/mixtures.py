@@ -12,8 +12,10 @@ from georisk.exposure.classify import Claims, Term, Word
 from georisk.exposure.origin import Origin
 from georisk.exposure.vocabulary import Kind
 
-# A tower is not built like its low neighbours, so samples are kept apart by Hazus height class.
-_FIRST_STOREY_OF_BAND = (1, 4, 8)
+# Taller buildings are built differently and are worth more, so one mixture for all would bias the
+# loss. Samples are kept apart for one storey, two to three, and Hazus's mid-rise and high-rise.
+_FIRST_STOREY_OF_BAND = (1, 2, 4, 8)
+_BORROWED_BUILDINGS = 5  # the most that one low-rise band lends the other, over the whole region
 BANDS = len(_FIRST_STOREY_OF_BAND) + 1  # band 0 is "storeys unknown"
 
 
@@ -21,39 +23,34 @@ def height_band(storeys: Floats) -> Ints:
     return np.searchsorted(_FIRST_STOREY_OF_BAND, np.ceil(np.nan_to_num(storeys)), side="right")
 
 
-def shrunk_shares(
-    sample: Floats, parents: Sequence[Ints], prior_weight: float
-) -> tuple[Floats, Floats]:
-    """Shares of each kind by district, and the sample size that they rest on.
+def shrunk_shares(sample: Floats, parents: Sequence[Ints], prior_weight: float) -> Floats:
+    """Shares of each kind by district.
 
     ``sample`` is (districts, kinds) surveyed buildings; ``parents`` gives each district's group at
     every level, coarse to fine. Each level adds ``prior_weight`` imagined buildings that are
     typed like the level above, starting from the whole region: a Dirichlet posterior mean.
     """
     shares = np.broadcast_to(sample.sum(axis=0) / sample.sum(), sample.shape)
-    size = np.full((len(sample), 1), sample.sum())
     for group in parents:
         pooled = np.zeros((group.max() + 1, sample.shape[1]))
         np.add.at(pooled, group, sample)
         weighted = pooled[group] + prior_weight * shares
         total = weighted.sum(axis=1, keepdims=True)
         shares = np.divide(weighted, total, out=shares.copy(), where=total > 0)
-        size = np.where(total > 0, total, size)
-    return shares, size[:, 0]
+    return shares
 
 
 @dataclass(frozen=True)
 class Mixtures:
     """Row ``district * BANDS + band`` of ``shares`` gives the weight of each of ``terms``.
 
-    ``sample_size`` is the number of buildings, real and imagined, behind a row that comes from the
-    survey; it is NaN for the others.
+    ``samples`` is (bands, districts, terms): the surveyed buildings behind each band's shares.
     """
 
     terms: list[Term]
     shares: sparse.csr_array
     origin: Ints
-    sample_size: Floats
+    samples: Floats
 
     def claims(self, rows: Ints, recipe: Ints) -> Claims:
         picked = self.shares[recipe]
@@ -78,31 +75,35 @@ def build_mixtures(
     words = sorted({*default, *(word for shares in table.values() for word in shares)})
     shares = np.zeros((districts, BANDS, len(kinds) + len(words)))
     origin = np.zeros((districts, BANDS), np.int8)
-    sample_size = np.full((districts, BANDS), np.nan)
+    samples = np.zeros((BANDS, districts, shares.shape[-1]))
     if kinds:
         sample = np.zeros((districts, BANDS, len(kinds)))
         for (recipe, kind), count in surveyed.items():
             sample[*divmod(recipe, BANDS), kinds.index(kind)] = count
-        for band, pool in enumerate(_pools(sample)):
-            shares[:, band, : len(kinds)], sample_size[:, band] = shrunk_shares(
-                pool, parents, prior_weight
-            )
+        samples[..., : len(kinds)] = _pools(sample)
+        for band, pool in enumerate(samples):
+            shares[:, band] = shrunk_shares(pool, parents, prior_weight)
         origin[:] = Origin.SURVEY_MIXTURE
     elif default:
         shares[:] = _weights(default, words)
         origin[:] = Origin.DEFAULT
     for district, listed in table.items():
         shares[district] = np.r_[np.zeros(len(kinds)), _weights(listed, words)]
-        origin[district], sample_size[district] = Origin.DISTRICT_SHARES, np.nan
+        origin[district] = Origin.DISTRICT_SHARES
     flat = sparse.csr_array(shares.reshape(districts * BANDS, shares.shape[-1]))
-    return Mixtures([*kinds, *words], flat, origin.ravel(), sample_size.ravel())
+    return Mixtures([*kinds, *words], flat, origin.ravel(), samples)
 
 
 def _pools(sample: Floats) -> list[Floats]:
     """The sample that speaks for each band. A band that was never surveyed borrows from below."""
-    everything = sample.sum(axis=1)
-    own = [sample[:, 0] + sample[:, 1], *(sample[:, band] for band in range(2, BANDS))]
-    pools = [everything]
+    unknown, one, few, *taller = sample.transpose(1, 0, 2)
+
+    def low_rise(own: Floats, other: Floats) -> Floats:
+        lent = _BORROWED_BUILDINGS / max(other.sum(), _BORROWED_BUILDINGS) if own.any() else 1
+        return own + unknown + lent * other
+
+    own = [low_rise(one, few), low_rise(few, one), *taller]
+    pools = [sample.sum(axis=1)]
     for pool in own:
         pools.append(pool if pool.any() else pools[-1])
     return pools

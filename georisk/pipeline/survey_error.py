@@ -8,11 +8,12 @@ from scipy import sparse
 
 from georisk.arrays import Ints
 from georisk.exposure.mixtures import BANDS, Mixtures
+from georisk.exposure.origin import Origin
 from georisk.pipeline.analysis import Assessed
 from georisk.pipeline.plan import Plan
 from georisk.uncertainty.draws import Draws
 from georisk.uncertainty.sampler import distinct
-from georisk.uncertainty.shares import Blends, drawn_shares, survey_counts
+from georisk.uncertainty.shares import Blends, drawn_shares
 
 
 def blends_of(plan: Plan, assessed: Assessed, draws: Draws) -> Blends | None:
@@ -20,7 +21,7 @@ def blends_of(plan: Plan, assessed: Assessed, draws: Draws) -> Blends | None:
     mixtures, recipe = plan.joins.mixtures, assessed.stock.recipe
     if mixtures is None or plan.survey is None:
         return None
-    rows = np.flatnonzero((recipe >= 0) & ~np.isnan(mixtures.sample_size[recipe]))
+    rows = np.flatnonzero(assessed.stock.origins["type"] == Origin.SURVEY_MIXTURE)
     if not rows.size:
         return None
     typology = _typology_of_terms(plan, assessed, mixtures)[:, rows]
@@ -32,8 +33,7 @@ def blends_of(plan: Plan, assessed: Assessed, draws: Draws) -> Blends | None:
     prior_weight = plan.survey.section.prior_weight
     drawn = np.empty((len(recipes), len(mixtures.terms), draws.samples), np.float32)
     for band in np.unique(recipes % BANDS):
-        shares, size = mixtures.shares[band::BANDS].toarray(), mixtures.sample_size[band::BANDS]
-        counts = survey_counts(shares, size, parents, prior_weight)
+        counts = mixtures.samples[band]
         wanted = recipes % BANDS == band
         drawn[wanted] = drawn_shares(counts, parents, prior_weight, recipes[wanted] // BANDS, draws)
     return Blends(of_row, typology[:, first].T, mixture, mixtures.shares[recipes].toarray(), drawn)

@@ -2,47 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from georisk.arrays import Floats, Ints
 from georisk.uncertainty.draws import Draws
-
-_NOISE = 1e-9
-
-
-def survey_counts(
-    shares: Floats, size: Floats, parents: Sequence[Ints], prior_weight: float
-) -> Floats:
-    """The counts, (districts, kinds), from which ``shrunk_shares`` gave these shares and sizes.
-
-    A district whose size is NaN has none. Going up the levels, a group's counts are
-    ``known - pull * (its parent's shares)``. The region has no parent, which settles the rest.
-    """
-    own = ~np.isnan(size)[:, np.newaxis]
-    size = np.nan_to_num(size)[:, np.newaxis]
-    known: Floats
-    pull: Floats
-    surveyed: Floats
-    known, pull, surveyed = size * shares, prior_weight * own, (size - prior_weight) * own
-    leaf_known, leaf_pull = known, pull
-    region = np.zeros(len(size), int)
-    steps = []
-    for child, group in pairwise([np.arange(len(size)), *parents[-2::-1], region]):
-        above = np.zeros(len(known), int)
-        above[child] = group
-        known, pull, surveyed = (_pooled(values, above) for values in (known, pull, surveyed))
-        weight = 0 if group is region else prior_weight
-        whole = np.maximum(surveyed + weight + pull, _NOISE)
-        steps.append(((known / whole)[group], (weight / whole)[group]))
-        known, pull = known * (surveyed + weight) / whole, pull * weight / whole
-    parent_shares = np.zeros_like(shares)
-    for settled, inherited in reversed(steps):
-        parent_shares = settled + inherited * parent_shares
-    counts = leaf_known - leaf_pull * parent_shares
-    return np.where(counts > _NOISE, counts, 0)
 
 
 def _pooled(values: Floats, group: Ints) -> Floats:

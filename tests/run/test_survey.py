@@ -70,10 +70,9 @@ def test_points_can_join_through_the_parcel_they_lie_on():
 
 def test_thin_samples_shrink_toward_the_parent_and_the_region():
     sample = np.array([[8.0, 0], [0, 0], [0, 2]])
-    shares, size = shrunk_shares(sample, [np.array([0, 0, 1]), np.arange(3)], prior_weight=2)
+    shares = shrunk_shares(sample, [np.array([0, 0, 1]), np.arange(3)], prior_weight=2)
     # Region 0.8. Parents (8 + 1.6) / 10 and 1.6 / 4. Districts (8 + 1.92) / 10, 0.96 and 0.8 / 4.
     assert shares[:, 0] == pytest.approx([0.992, 0.96, 0.2])
-    assert size.tolist() == [10, 2, 4]
 
 
 def test_unsurveyed_buildings_take_their_districts_mixture():
@@ -136,3 +135,12 @@ def test_shares_by_district_long_or_wide(shares):
 def test_doubtful_shares_are_refused(shares, message):
     with pytest.raises(InputError, match=message):
         run(street(3), districts=NESTED, shares=pd.DataFrame(shares))
+
+
+def test_one_storey_and_taller_houses_keep_their_own_mixtures():
+    houses = street(32, id=range(32), storeys=[1] * 20 + [2] * 10 + [1, 3])
+    survey = pd.DataFrame({"id": range(30), "type": ["W1"] * 20 + ["C1"] * 10})
+    result = run(houses, survey=survey)
+    # Each band's own sample, and five buildings' worth of the other's.
+    assert mixture_of(result, 30) == pytest.approx({"W1": 20 / 25, "C1L": 5 / 25})
+    assert mixture_of(result, 31) == pytest.approx({"W1": 5 / 15, "C1L": 10 / 15})

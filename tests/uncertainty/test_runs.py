@@ -16,7 +16,7 @@ FIGURES = ("loss_building", "rusak_berat", "deaths")
 DEFAULTS = {"value": 100, "occupants": 4, "design_level": "low"}
 NO_SHAKING = {"between_event": 0, "within_event": 0}
 HOUSES = boxes([(900 * n, 0) for n in range(60)], id=range(60), storeys=[1, 2, 5] * 20, year=1990)
-SURVEY = pd.DataFrame({"id": range(0, 36, 2), "type": ["URM", "C1", "RM1", "C1", "C1", "URM"] * 3})
+SURVEY = pd.DataFrame({"id": range(0, 36, 2), "type": ["URM", "C1", "RM1", "W1", "C1", "URM"] * 3})
 DISTRICTS = boxes(
     [(-100 + 13_000 * n, -100) for n in (0, 1, 2, 3, 9)],
     (13_000, 1000),

@@ -3,22 +3,15 @@ import pytest
 
 from georisk.exposure.mixtures import shrunk_shares
 from georisk.uncertainty.draws import Draws
-from georisk.uncertainty.shares import drawn_shares, survey_counts
+from georisk.uncertainty.shares import drawn_shares
 
 PARENTS = [np.array([0, 0, 0, 0, 1, 1, 2]), np.array([0, 0, 1, 1, 2, 2, 3]), np.arange(7)]
 COUNTS = np.array([[9, 1, 0], [0, 0, 0], [2, 5, 0], [1, 1, 1], [0, 0, 0], [0, 0, 0], [0, 2.5, 0]])
 
 
-@pytest.mark.parametrize("levels", [1, 2, 3])
-def test_the_counts_are_recovered(levels):
-    parents = PARENTS[-levels:]
-    shares, size = shrunk_shares(COUNTS, parents, 5)
-    np.testing.assert_allclose(survey_counts(shares, size, parents, 5), COUNTS, atol=1e-9)
-
-
 def test_draws_average_to_the_shares_of_the_run():
     drawn = drawn_shares(COUNTS, PARENTS, 5, np.arange(7), Draws(10_000, 0))
-    np.testing.assert_allclose(drawn.mean(axis=-1), shrunk_shares(COUNTS, PARENTS, 5)[0], atol=0.01)
+    np.testing.assert_allclose(drawn.mean(axis=-1), shrunk_shares(COUNTS, PARENTS, 5), atol=0.01)
     np.testing.assert_allclose(drawn.sum(axis=1), 1, atol=1e-6)
     alone = drawn_shares(COUNTS, PARENTS, 5, np.array([5]), Draws(10_000, 0))
     np.testing.assert_array_equal(alone[0], drawn[5])
