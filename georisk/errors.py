@@ -2,12 +2,26 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from types import ModuleType
 
 
 class InputError(ValueError):
     """Bad input. The message names the file, field or rows, and ends with the remedy."""
+
+
+class ClusterError(InputError):
+    """The cluster failed, not the study, so the parts that were finished are still good."""
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Put the file or key in front of any InputError that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
 
 
 def listing(items: Iterable[object], limit: int = 8) -> str:

@@ -8,7 +8,7 @@ from georisk.explain.calculation import Calculation, Part, SiteSpectrum
 from georisk.explain.steps import Steps
 from georisk.messages import say
 from georisk.outputs.html import STATE_COLOURS, figure_uri, new_figure, render
-from georisk.outputs.typology_page import _draw_demand, _draw_fragility, _dress
+from georisk.outputs.typology_page import draw_demand, draw_fragility, dress
 from georisk.outputs.typology_tables import TypologyTables
 from georisk.shaking import is_acceleration
 from georisk.structure.assessment import Response
@@ -42,7 +42,7 @@ def _spectrum_figure(calculation: Calculation, steps: Steps) -> str:
     axes.plot([0.3, 1], [shaking.sa03_g[0], shaking.sa10_g[0]], "o", color=_BLUE)
     axes.set(xlim=(0, 4), xlabel=steps.word("period"), ylabel="Sa (g)")
     axes.set_ylim(bottom=0)
-    _dress(axes, steps.language)
+    dress(axes, steps.language)
     return figure_uri(figure)
 
 
@@ -54,7 +54,7 @@ def _part_figure(calculation: Calculation, part: Part, steps: Steps) -> str | No
         left, right = figure.subplots(1, 2)
         _draw_capacity(left, calculation, part.response, text)
         direction = part.response.direction
-        _draw_fragility(right, direction, direction, part.response, text)
+        draw_fragility(right, direction, direction, part.response, text)
     elif isinstance(part.typology, CurveTypology):
         loss = part.typology.ratios.get("loss")
         sets = list(dict.fromkeys(filter(None, [part.typology.fragility, loss and loss.curves])))
@@ -63,7 +63,7 @@ def _part_figure(calculation: Calculation, part: Part, steps: Steps) -> str | No
     else:
         return None
     for axes in figure.axes:
-        _dress(axes, steps.language)
+        dress(axes, steps.language)
         named = zip(*axes.get_legend_handles_labels(), strict=True)
         shown = {label: line for line, label in named if label != text.default_name}
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18)}
@@ -82,7 +82,7 @@ def _draw_capacity(
     if calculation.sd_given:
         axes.axvline(at_mm, color="black", linewidth=1, label=text.word("response"))
     else:
-        _draw_demand(axes, SiteSpectrum(calculation.shaking), response, text)
+        draw_demand(axes, SiteSpectrum(calculation.shaking), response, text)
     axes.set(xlim=(0, reach_mm), xlabel="Sd (mm)", ylabel="Sa (g)")
     axes.set_ylim(bottom=0)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from georisk.arrays import Floats, Ints
-from georisk.errors import InputError
+from georisk.errors import located
 from georisk.exposure.classify import EMPTY_LEVEL, UNKNOWN_LEVEL, Claims, Classes, Classifier, Word
 from georisk.exposure.fields import NUMBER_FIELDS, Fields
 from georisk.exposure.mixtures import BANDS, Mixtures, height_band
@@ -65,10 +65,8 @@ class Describer:
 
     def __init__(self, vocabulary: Vocabulary, classifier: Classifier, defaults: Defaults) -> None:
         self.vocabulary, self.classifier, self.defaults = vocabulary, classifier, defaults
-        try:
+        with located("buildings.defaults.occupancy"):
             self.default_use = vocabulary.required_use(defaults.occupancy or ASSUMED_OCCUPANCY)
-        except InputError as error:
-            raise InputError(f"buildings.defaults.occupancy: {error}") from None
 
     def start(self, fields: Fields, footprint_m2: Floats, status: Ints, counts: Counts) -> Stock:
         """Everything that depends on a row alone, except its type."""

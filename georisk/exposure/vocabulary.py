@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
 
-from georisk.errors import InputError, did_you_mean
+from georisk.errors import InputError, did_you_mean, located
 from georisk.inputs.words import normal_word
 from georisk.loss.occupancy import occupancies
 from georisk.parameters import parameter_rows
@@ -101,10 +101,8 @@ class Vocabulary:
         places = {}
         for where, row in rows:
             for word in map(normal_word, row["word"].split("|")):
-                try:
+                with located(where):
                     entry = self._add(word, row, firm)
-                except InputError as error:
-                    raise InputError(f"{where}: {error}") from None
                 if entry and entry not in types[word]:
                     types[word].append(entry)
                     places[word] = where

@@ -56,12 +56,12 @@ def _direction_figure(
     default = assessment.loaded.default.directions[0]
     reach_mm = _draw_capacity(left, curve, default, response, text)
     if assessment.spectrum and response:
-        _draw_demand(left, assessment.spectrum, response, text)
+        draw_demand(left, assessment.spectrum, response, text)
     left.set(xlim=(0, reach_mm), xlabel="Sd (mm)", ylabel="Sa (g)")
     left.set_ylim(bottom=0)
-    _draw_fragility(right, direction, default, response, text)
+    draw_fragility(right, direction, default, response, text)
     for axes in (left, right):
-        _dress(axes, text.language)
+        dress(axes, text.language)
         axes.legend(
             loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, frameon=False, fontsize=8
         )
@@ -94,9 +94,7 @@ def _draw_capacity(
     return reach_mm
 
 
-def _draw_demand(
-    axes: "Axes", spectrum: Spectrum, response: Response, text: TypologyTables
-) -> None:
+def draw_demand(axes: "Axes", spectrum: Spectrum, response: Response, text: TypologyTables) -> None:
     def draw(sa_g: Floats, modification: float, **style: Any) -> None:
         axes.plot(spectral_sd_mm(sa_g, _PERIODS_S), sa_g * modification, color=_DEMAND, **style)
 
@@ -111,7 +109,7 @@ def _draw_demand(
         axes.set_title(text.word("none_found"), color=_DEMAND, fontsize=10)
 
 
-def _draw_fragility(
+def draw_fragility(
     axes: "Axes",
     direction: Direction,
     default: Direction,
@@ -164,7 +162,7 @@ def _damage_figure(text: TypologyTables) -> str:
     return figure_uri(figure)
 
 
-def _dress(axes: "Axes", language: str) -> None:
+def dress(axes: "Axes", language: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#eef1f4")
     axes.tick_params(labelsize=9)

@@ -1,12 +1,11 @@
 """Wire the frame analyses: from a frame file to published curves, pages and a typology."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from georisk.errors import InputError
+from georisk.errors import InputError, located
 from georisk.outputs import ida_files, pushover_files
 from georisk.outputs.publish import publishing
 from georisk.settings import read_toml, validate
@@ -38,14 +37,6 @@ def default_out(path: Path, command: str) -> Path:
     return path.with_name(f"{path.stem}-{command}")
 
 
-@contextmanager
-def _about(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
 def _entry(path: Path) -> Path:
     return path / "frame.toml" if path.is_dir() else path
 
@@ -58,7 +49,7 @@ def run_pushover(
     angles = [*AXES.values(), *map(plan_angle_deg, angles_deg)]
     inputs = [path, *(file.hazard.files if file.hazard else [])]
     with publishing(out, inputs=inputs, names=pushover_files.NAMES) as folder:
-        with _about(path):
+        with located(path):
             analysis = analyse_frame(file, angles, workers, report)
         report("Writing", 0, None)
         result = pushover_files.write_pushover(analysis, folder)
@@ -82,7 +73,7 @@ def run_ida(
     records = [read_record(file, settings.unit) for file in files]
     inputs = [path, *files, *_other_inputs(source)]
     with publishing(out, inputs=inputs, names=ida_files.names(out)) as folder:
-        with _about(path):
+        with located(path):
             runner = None
             if isinstance(source, LoadedTypology):
                 subject = typology_subject(source, directions, settings.damping)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from georisk.errors import InputError, did_you_mean, listing
+from georisk.errors import InputError, did_you_mean, listing, located
 from georisk.messages import Note
 from georisk.screening.analysis import read_analysis
 from georisk.screening.building import Answer, Building
@@ -67,12 +67,10 @@ class Screening:
 
 def screen(path: Path) -> Screening:
     building = load_settings(path, Building)
-    try:
+    with located(path):
         rules = load_rules(building.rules)
         _check_words(building, rules)
         demand, analysed = find_demand(building, rules), read_analysis(building)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     findings = tuple(find(building, rules, demand, analysed))
     beyond = list(_beyond_tier1(building, rules, demand))
     notes = [

@@ -1,15 +1,14 @@
 """Read a typology file into a typology that a regional run can use, and write one."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from georisk.errors import InputError
+from georisk.errors import InputError, located
 from georisk.messages import Note
 from georisk.settings import load_settings, validate
 from georisk.structure.plausibility import check_plausible
@@ -53,7 +52,7 @@ def load_typology(path: Path | str, edition: str = "6.1") -> LoadedTypology:
     """Read a typology file. ``edition`` is that of Hazus, unless the file names its own."""
     path = Path(path)
     file = load_settings(path, TypologyFile)
-    with _inside(str(path)):
+    with located(str(path)):
         loaded = build_typology(file, edition)
     return replace(loaded, files=[path.absolute(), *loaded.files])
 
@@ -64,7 +63,7 @@ def build_typology(file: TypologyFile, edition: str = "6.1") -> LoadedTypology:
     notes = [Note("typology.assumed", {"name": file.name, "text": text}) for text in file.assumed]
     directions = []
     for curve in curves:
-        with _inside(f"direction {curve.name}"):
+        with located(f"direction {curve.name}"):
             direction, complete_mm = _direction(file, curve, default.directions[0])
         if file.capacity or file.median_mm or file.median_drift:
             notes += check_plausible(file, curve, complete_mm)
@@ -84,14 +83,6 @@ def build_typology(file: TypologyFile, edition: str = "6.1") -> LoadedTypology:
     return LoadedTypology(typology, files, distinct, file, curves, default)
 
 
-@contextmanager
-def _inside(where: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-
-
 def _curves(file: TypologyFile, default: CapacityTypology) -> tuple[LocalCurve, ...]:
     if not file.capacity:
         base = default.directions[0]
@@ -99,7 +90,7 @@ def _curves(file: TypologyFile, default: CapacityTypology) -> tuple[LocalCurve, 
         return (LocalCurve(base.name, Shared(), describe_building(file, Shared()), base.capacity),)
     curves: list[LocalCurve] = []
     for number, entry in enumerate(file.capacity, 1):
-        with _inside(f"capacity[{number}]"):
+        with located(f"capacity[{number}]"):
             curves += local_curves(file, entry, "any" if len(file.capacity) == 1 else str(number))
     names = [curve.name for curve in curves]
     if repeated := [name for name in names if names.count(name) > 1]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from georisk import __version__
-from georisk.errors import InputError
+from georisk.errors import located
 from georisk.settings import load_settings, validate
 from georisk.structure.demand import Demand
 from georisk.structure.dynamic.settings import IdaSettings
@@ -63,10 +63,8 @@ class FrameFile(Building):
 def load_frame(path: Path) -> FrameFile:
     """Read the file, and check now what would otherwise fail only after the analysis."""
     file = load_settings(path, FrameFile)
-    try:
+    with located(path):
         hazus_typology(file.typology.base, file.typology.design_level)
         if file.hazard:
             file.hazard.spectrum()
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return file
