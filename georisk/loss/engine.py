@@ -64,6 +64,7 @@ class Component(NamedTuple):
     share: Floats
     structural: Floats
     loss_ratio: Floats
+    death_rates: Floats | None  # for a person indoors and one outside, (2, rows)
 
 
 class Assessment(NamedTuple):
@@ -81,11 +82,9 @@ def assess(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> Assessment:
     components, typed = [], np.zeros(size, bool)
     for index, typology in enumerate(portfolio.typologies):
         rows, share = portfolio.members(index)
-        damage = _damage(typology, portfolio, shaking, rows, rules.options)
-        split = None if portfolio.structural_share is None else portfolio.structural_share[rows]
-        unit = _unit_results(damage, typology.base, portfolio.occupancy[rows], rules, split)
+        unit = _typology_results(typology, portfolio, shaking, rows, rules)
         _accumulate(mean, unit, rows, share, size)
-        components.append(Component(rows, share, damage.structural, unit["building"]))
+        components.append(_component(rows, share, unit))
         typed[rows] = True
     if not mean:
         nothing = np.full((4, size), np.nan)
@@ -100,12 +99,28 @@ def assess(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> Assessment:
     return Assessment(_columns(mean, portfolio, rules), assessed, components)
 
 
-def _damage(
-    typology: Typology, portfolio: Portfolio, shaking: Shaking, rows: Ints, options: Options
-) -> Damage:
+def as_typology(
+    typology: Typology, portfolio: Portfolio, shaking: Shaking, rows: Ints, rules: Rules
+) -> Component:
+    """What some rows would suffer if they were wholly of one typology."""
+    unit = _typology_results(typology, portfolio, shaking, rows, rules)
+    return _component(rows, np.ones(len(rows)), unit)
+
+
+def _component(rows: Ints, share: Floats, unit: dict[str, Floats]) -> Component:
+    deaths = unit["casualty_rates"][:, -1].copy() if "casualty_rates" in unit else None
+    return Component(rows, share, unit["exceedance"], unit["building"], deaths)
+
+
+def _typology_results(
+    typology: Typology, portfolio: Portfolio, shaking: Shaking, rows: Ints, rules: Rules
+) -> dict[str, Floats]:
     if portfolio.sd_mm is not None and isinstance(typology, CapacityTypology):
-        return typology.damage(shaking.take(rows), options, portfolio.sd_mm[rows])
-    return typology.damage(shaking.take(rows), options)
+        damage = typology.damage(shaking.take(rows), rules.options, portfolio.sd_mm[rows])
+    else:
+        damage = typology.damage(shaking.take(rows), rules.options)
+    split = None if portfolio.structural_share is None else portfolio.structural_share[rows]
+    return _unit_results(damage, typology.base, portfolio.occupancy[rows], rules, split)
 
 
 def _unit_results(

@@ -1,9 +1,5 @@
 """What strengthening a building saves."""
 
-import numpy as np
-
-from georisk.arrays import Floats, Ints
-from georisk.loss import people
 from georisk.vulnerability.hazus import building_types, tabulated_level
 from georisk.vulnerability.typology import Typology
 
@@ -17,14 +13,6 @@ def present_worth(horizon_years: int, discount_rate: float) -> float:
     if discount_rate == 0:
         return float(horizon_years)
     return (1 - (1 + discount_rate) ** -horizon_years) / discount_rate
-
-
-def death_rate(structural: Floats, base: str | None, occupancy: Ints, time: str | None) -> Floats:
-    """Expected deaths for each occupant, (n,); NaN where no one is counted."""
-    if time is None:
-        return np.full(len(occupancy), np.nan)
-    rates = people.casualty_rates(structural, base)[:, -1:]
-    return people.casualties(rates, np.ones(len(occupancy)), occupancy, time)[0]
 
 
 def is_capped(typology: Typology) -> bool:

@@ -7,8 +7,9 @@ from typing import TypeAlias
 import numpy as np
 
 from georisk.arrays import Bools, Floats, Ints
-from georisk.loss.repair import repair_ratios
-from georisk.loss.retrofit import death_rate, is_capped
+from georisk.loss.engine import as_typology
+from georisk.loss.people import casualties
+from georisk.loss.retrofit import is_capped
 from georisk.pipeline.analysis import Assessed
 from georisk.pipeline.batch import annual_loss_weights
 from georisk.pipeline.plan import Plan
@@ -134,9 +135,9 @@ def _under(
     rows = rows[known]
     occupancy, before = portfolio.occupancy[rows], scenario.assessment.components[index]
     at = np.searchsorted(before.rows, rows)
-    after = target.damage(scenario.site.shaking.take(rows), plan.rules.options)
-    loss_ratio = before.loss_ratio[at] - repair_ratios(after, occupancy).building
-    deaths = death_rate(before.structural[:, at], portfolio.typologies[index].base, occupancy, time)
-    deaths -= death_rate(after.structural, target.base, occupancy, time)
-    saved[:, known] = portfolio.value[rows] * loss_ratio, portfolio.occupants[rows] * deaths
+    after = as_typology(target, portfolio, scenario.site.shaking, rows, plan.rules)
+    saved[0, known] = portfolio.value[rows] * (before.loss_ratio[at] - after.loss_ratio)
+    if time and before.death_rates is not None and after.death_rates is not None:
+        rates = (before.death_rates[:, at] - after.death_rates)[:, np.newaxis]
+        saved[1, known] = casualties(rates, portfolio.occupants[rows], occupancy, time)[0]
     return saved
