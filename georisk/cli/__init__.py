@@ -1,6 +1,7 @@
 """The command line: a thin layer that finds the commands and turns errors into exit codes."""
 
 import importlib
+import os
 import pkgutil
 import sys
 from typing import Any
@@ -43,6 +44,8 @@ def main() -> None:
       georisk example town demo
       georisk run demo/study.toml --out demo/results
     """
+    # The matrices are small: BLAS threads would only spin, and take memory to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe is cp1252; a place name outside it must not end the run.
         if hasattr(stream, "reconfigure"):

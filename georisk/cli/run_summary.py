@@ -36,7 +36,10 @@ def print_summary(result: Result) -> None:
     if left_out := summary["left_out"]:
         rows = [(f"{n:,}", reason, say(f"status.{reason}")) for reason, n in left_out.items()]
         print_table(f"Left out, of {summary['rows']:,} rows", ("Rows", "Status", "Why"), rows, 3)
-    click.echo(f"\nThe report lists all {len(summary['assumptions'])} assumptions. Open:")
+
+
+def print_files(result: Result) -> None:
+    click.echo(f"\nThe report lists all {len(result.summary['assumptions'])} assumptions. Open:")
     for name in ("map.html", "report.html", "results.gpkg", "results.xlsx"):
         click.echo(f"  {result.folder / name}")
 

@@ -4,7 +4,6 @@ from collections import Counter
 from enum import IntEnum
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyproj
 from scipy.spatial import KDTree
@@ -22,6 +21,9 @@ from georisk.study import exposure as sections
 _EARTH_RADIUS_M = 6_371_000.0
 _SPHERE_ERROR = 1.01  # distances on the sphere only shortlist; the ellipsoid's decide
 _ORDINARY_REACH_M = 25.0
+_PAIR = np.dtype(
+    [("row", "i8"), ("building", "i8"), ("link", "i1"), ("distance_m", "f8"), ("area_m2", "f8")]
+)
 
 
 class Link(IntEnum):
@@ -93,9 +95,9 @@ class Survey:
         crs: pyproj.CRS | None,
         ids: pa.Array | None,
         parcel_ids: pa.Array | None,
-    ) -> pd.DataFrame:
+    ) -> np.ndarray:
         """Pairs of a survey row and a building of this batch; ``match`` chooses among them."""
-        found = []
+        found = [np.empty(0, _PAIR)]
         for link, index, keys in (
             (Link.ID, self._by_id, ids),
             (Link.PARCEL, self._by_parcel, parcel_ids),
@@ -105,8 +107,7 @@ class Survey:
                 found.append(_pairs(link, row, building, self._gap_m(row, sites, building), sites))
         if Link.POSITION in self.links and wkb is not None and crs is not None:
             found.append(self._near(sites, wkb, crs))
-        nothing = np.empty(0, int)
-        return pd.concat(found or [_pairs(Link.ID, nothing, nothing, np.empty(0), sites)])
+        return np.concatenate(found)
 
     def _gap_m(self, row: Ints, sites: Sites, building: Ints) -> Floats:
         """At least how far the survey's point lies from the footprint; NaN with no point."""
@@ -116,7 +117,7 @@ class Survey:
         apart_m = np.linalg.norm(self._points[row] - there, axis=1)
         return np.maximum(apart_m - sites.reach_m[building], 0)
 
-    def _near(self, sites: Sites, wkb: pa.Array, crs: pyproj.CRS) -> pd.DataFrame:
+    def _near(self, sites: Sites, wkb: pa.Array, crs: pyproj.CRS) -> np.ndarray:
         assert self.sites is not None
         limit_m = self.section.max_distance_m
         row, building, apart_m = self._shortlist(sites, limit_m)
@@ -148,16 +149,11 @@ class Survey:
         return row, building, apart_m
 
 
-def _pairs(link: Link, row: Ints, building: Ints, distance: Floats, sites: Sites) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "row": row.astype(np.int64),
-            "building": building.astype(np.int64),
-            "link": np.full(len(row), link, np.int8),
-            "distance_m": distance,
-            "area_m2": sites.area_m2[building],
-        }
-    )
+def _pairs(link: Link, row: Ints, building: Ints, distance: Floats, sites: Sites) -> np.ndarray:
+    pairs = np.empty(len(row), _PAIR)
+    pairs["row"], pairs["building"], pairs["link"] = row, building, link
+    pairs["distance_m"], pairs["area_m2"] = distance, sites.area_m2[building]
+    return pairs
 
 
 def _on_sphere(lon: Floats, lat: Floats) -> Floats:

@@ -9,18 +9,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
 import pyogrio
 import pyproj
+import shapely
 
 from georisk.errors import InputError, did_you_mean
+from georisk.outputs import geoparquet
+from georisk.outputs.geopackage import GEOMETRY
 
 if TYPE_CHECKING:
     import folium
 
 FORMAT_VERSION = 1
 GEOPACKAGE = "results.gpkg"
+GEOPARQUET = "results.parquet"
 SUMMARY = "summary.json"
 
 
@@ -55,12 +60,16 @@ class Result:
         """The names that ``table`` takes."""
         with closing(sqlite3.connect(self._geopackage())) as database:
             rows = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
-        return [name for (name,) in rows if name != "layer_styles"]
+        return ["buildings", *(n for (n,) in rows if n not in ("buildings", "layer_styles"))]
 
     def table(self, name: str) -> pd.DataFrame:
         """Any layer or table of the results, such as ``parcels`` or ``typologies``."""
         if name not in self.tables:
             raise InputError(f"The results have no '{name}'. {did_you_mean(name, self.tables)}")
+        if name == "buildings":
+            return _frame(
+                pa.Table.from_batches(building_batches(self, geometry=True)), buildings_crs(self)
+            )
         return pyogrio.read_dataframe(self._geopackage(), layer=name, on_invalid="ignore")
 
     def map(self) -> "folium.Map":
@@ -68,6 +77,15 @@ class Result:
         from georisk.outputs.map import build_map
 
         return build_map(self)
+
+    def __repr__(self) -> str:
+        assessed, rows = self.summary["assessed_rows"], self.summary["rows"]
+        return f"<georisk.Result: {assessed:,} of {rows:,} rows assessed, in {self.folder}>"
+
+    def _repr_html_(self) -> str:
+        from georisk.outputs.report import result_html
+
+        return result_html(self)
 
     def _geopackage(self) -> Path:
         """Layers are read late, so make sure that they are still this run's."""
@@ -79,7 +97,20 @@ class Result:
         return self.folder / GEOPACKAGE
 
 
+def _in_parts(result: Result) -> bool:
+    return (result.folder / GEOPARQUET).is_dir()
+
+
+def _frame(rows: pa.Table, crs: pyproj.CRS | None) -> pd.DataFrame:
+    if crs is None:
+        return rows.to_pandas()
+    shapes = shapely.from_wkb(rows[GEOMETRY].to_numpy(), on_invalid="ignore")
+    return gpd.GeoDataFrame(rows.drop_columns(GEOMETRY).to_pandas(), geometry=shapes, crs=crs)
+
+
 def buildings_crs(result: Result) -> pyproj.CRS | None:
+    if _in_parts(result):
+        return geoparquet.read_crs(result.folder / GEOPARQUET)
     crs = pyogrio.read_info(result.folder / GEOPACKAGE, layer="buildings")["crs"]
     return pyproj.CRS(crs) if crs else None
 
@@ -91,6 +122,9 @@ def building_batches(
 
     With ``geometry``, a layer that has any gives it as WKB in the column ``geom``.
     """
+    if _in_parts(result):
+        yield from geoparquet.read_parts(result.folder / GEOPARQUET, columns, geometry)
+        return
     with pyogrio.open_arrow(
         result.folder / GEOPACKAGE,
         layer="buildings",

@@ -4,15 +4,18 @@ import json
 from pathlib import Path
 
 from georisk.outputs.geopackage import write_frame
-from georisk.outputs.result import GEOPACKAGE, SUMMARY
+from georisk.outputs.map import write_map
+from georisk.outputs.report import write_report
+from georisk.outputs.result import GEOPACKAGE, GEOPARQUET, SUMMARY, Result
 from georisk.outputs.sheets import write_csv
+from georisk.outputs.styles import finish_geopackage
+from georisk.outputs.workbook import write_workbook
 from georisk.pipeline import tables
 from georisk.pipeline.analysis import Findings
 from georisk.pipeline.plan import Plan
-from georisk.pipeline.provenance import provenance
 
 RUN_FILES = (
-    *(GEOPACKAGE, SUMMARY, "map.html", "report.html", "results.xlsx"),
+    *(GEOPACKAGE, GEOPARQUET, SUMMARY, "map.html", "report.html", "results.xlsx"),
     *("districts.csv", "survey_problems.csv", "unknown_words.csv", "retrofit.csv"),
 )
 
@@ -27,9 +30,15 @@ def write_data(plan: Plan, findings: Findings, folder: Path) -> None:
         write_frame(folder / GEOPACKAGE, name, frame)
     for name, frame in {"districts": layers["districts"], **findings.sheets}.items():
         write_csv(folder / f"{name}.csv", frame)
-    summary = json.dumps(findings.summary | provenance(plan), indent=2, allow_nan=False)
+    summary = json.dumps(findings.summary, indent=2, allow_nan=False)
     (folder / SUMMARY).write_text(summary, encoding="utf-8")
 
 
 def write_presentation(folder: Path, pages: bool) -> None:
     """What is drawn from the data: the styles and, with ``pages``, the map, report and workbook."""
+    result = Result(folder)
+    finish_geopackage(result)
+    if pages:
+        write_map(result, folder / "map.html")
+        write_report(result, folder / "report.html")
+        write_workbook(result, folder / "results.xlsx")

@@ -22,7 +22,7 @@ def join(plan: Plan, executor: Executor) -> tuple[Plan, list[InputError]]:
     matches = None
     if plan.survey:
         pairs = [pairs for part in located for pairs in part.survey_pairs]
-        matches = match(plan.survey, pd.concat(pairs, ignore_index=True))
+        matches = match(plan.survey, pd.DataFrame(np.concatenate(pairs)))
     joins = Joins(
         frozenset().union(*(part.wkb_types for part in located)),
         (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()) if corners.size else None,

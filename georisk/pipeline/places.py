@@ -15,6 +15,7 @@ from georisk.inputs.layer import Batch
 from georisk.inputs.sites import Sites, locate
 from georisk.inputs.values import as_ids
 from georisk.outputs.geometry_types import wkb_types
+from georisk.pipeline.checkpoints import whole_or_absent
 from georisk.pipeline.plan import Plan
 
 PLACE = np.dtype(
@@ -41,7 +42,7 @@ class Located:
     corners: list[Floats]
     in_districts: int
     on_parcels: int
-    survey_pairs: list[pd.DataFrame]
+    survey_pairs: list[np.ndarray]
 
 
 def places_file(plan: Plan, part: range) -> Path:
@@ -54,7 +55,7 @@ def locate_part(plan: Plan, part: range) -> Located:
     columns = list(dict.fromkeys(filter(None, wanted)))
     types, pairs, in_districts, on_parcels = set(), [], 0, 0
     corners: list[Floats] = []
-    with places_file(plan, part).open("wb") as file:
+    with whole_or_absent(places_file(plan, part)) as draft, draft.open("wb") as file:
         for batch in layer.batches(part, columns=columns, batch_size=plan.batch_rows):
             sites = _sites(plan, batch)
             places = _places(plan, batch, sites)
@@ -67,7 +68,8 @@ def locate_part(plan: Plan, part: range) -> Located:
             if plan.survey:
                 ids, parcels = own_column(plan, batch, "id"), parcel_ids(plan, batch, places)
                 found = plan.survey.candidates(sites, batch.wkb, layer.crs, ids, parcels)
-                pairs.append(found.assign(building=found["building"] + batch.start))
+                found["building"] += batch.start
+                pairs.append(found)
     return Located(frozenset(types), corners, in_districts, on_parcels, pairs)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from georisk.arrays import Ints
-from georisk.errors import InputError
+from georisk.errors import InputError, located
 from georisk.exposure.apportion import Apportioner
 from georisk.exposure.cells import named_column
 from georisk.exposure.classify import Classifier, Word
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from georisk.pipeline.analysis import Analysis
 
 BATCH_ROWS = 65_536
-PART_ROWS = 8 * BATCH_ROWS
+PART_ROWS = 4 * BATCH_ROWS
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Plan:
 
     @property
     def parts(self) -> list[range]:
-        return self.buildings.parts(self.part_rows)
+        return [part for part in self.buildings.parts(self.part_rows) if part]
 
     def site_column(self, hazard: Hazard) -> str | None:
         """The buildings' column that gives a hazard its site class or Vs30, if it uses one."""
@@ -189,10 +189,8 @@ def _open_survey(
 
 def _describer(settings: StudySettings, vocabulary: Vocabulary) -> Describer:
     defaults, model = settings.buildings.defaults, settings.model
-    try:
+    with located("buildings.defaults.design_level"):
         level = defaults.design_level and vocabulary.required_level(defaults.design_level)
-    except InputError as error:
-        raise InputError(f"buildings.defaults.design_level: {error}") from None
     classifier = Classifier(vocabulary, model.edition, level, model.year_rule)
     return Describer(vocabulary, classifier, defaults)
 

@@ -1,6 +1,8 @@
 """What is needed to repeat a run: versions, settings and input checksums."""
 
 import hashlib
+import json
+import pickle
 import platform
 from importlib import metadata
 from pathlib import Path
@@ -9,7 +11,7 @@ from typing import Any
 import pyogrio
 
 from georisk import __version__
-from georisk.inputs.source import is_frame
+from georisk.inputs.source import Source, is_frame
 from georisk.pipeline.plan import Plan
 
 _LIBRARIES = ("numpy", "scipy", "shapely", "pyproj", "rasterio", "pyogrio", "pyarrow", "pandas")
@@ -32,6 +34,14 @@ def provenance(plan: Plan) -> dict[str, Any]:
             if file.is_file()
         ],
     }
+
+
+def fingerprint(plan: Plan, record: dict[str, Any]) -> str:
+    """Equal for two runs only if each can use the other's parts. ``record`` is the provenance."""
+    sources = (section for _, section in plan.settings if isinstance(section, Source))
+    frames = [source.path for source in sources if is_frame(source.path)]
+    described = json.dumps([record, plan.batch_rows, plan.part_rows], sort_keys=True)
+    return hashlib.sha256(described.encode() + pickle.dumps(frames)).hexdigest()
 
 
 def checksum(path: Path) -> str:

@@ -7,7 +7,7 @@ from georisk.study.values import OneOrMore
 
 
 class Output(Section):
-    buildings: Annotated[Literal["geopackage", "geoparquet"], AnyCase] = "geopackage"
+    buildings: Annotated[Literal["geopackage", "geoparquet"], AnyCase] | None = None
 
 
 class Map(Section):

@@ -13,21 +13,28 @@ from georisk.cli.terminal import json_option, print_json, progress, warn
     type=click.Path(path_type=Path),
     help="Folder for the results. By default 'results', beside the study file.",
 )
+@click.option("--workers", metavar="N", type=int, help="Share the work among N local processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @json_option
-def command(study: Path, out: Path | None, as_json: bool) -> None:
+def command(
+    study: Path, out: Path | None, workers: int | None, scheduler: str | None, as_json: bool
+) -> None:
     """Compute damage and loss for a region."""
-    from georisk.cli.run_summary import print_summary
-    from georisk.pipeline.run import execute, plan_of
+    from georisk.cli.retrofit_summary import print_retrofit
+    from georisk.cli.run_summary import print_files, print_summary
+    from georisk.pipeline.run import crew_of, execute, plan_of
 
     with progress() as report:
         report("Reading the study", 0, None)
         plan = plan_of(study)
-        result = execute(
-            plan, out or (study if study.is_dir() else study.parent) / "results", report
-        )
+        out = out or (study if study.is_dir() else study.parent) / "results"
+        with crew_of(workers, scheduler) as crew:
+            result = execute(plan, out, report, crew=crew)
     for warning in result.summary["warnings"]:
         warn(warning)
     if as_json:
         print_json(result.summary)
     else:
         print_summary(result)
+        print_retrofit(result)
+        print_files(result)
