@@ -46,7 +46,7 @@ cost_per_m2 = 4_000_000
 path = "districts.gpkg"
 levels = ["regency", "district", "village"]
 {hazards}"""
-_TYPED = '[buildings.columns]\ntype = "hazus_type"\n'
+_TYPED = '[buildings.columns]\ntype = "true_class"\n'
 _SURVEYED = '[survey]\npath = "survey.csv"\nmax_distance_m = 15\n'
 
 

@@ -14,7 +14,7 @@ from georisk.inputs.crs import metres_per_degree
 SCHEMA = pa.schema(
     {
         "id": pa.int64(),
-        "hazus_type": pa.string(),
+        "true_class": pa.string(),
         "design_level": pa.string(),
         "occupancy": pa.string(),
         "storeys": pa.int32(),
@@ -78,7 +78,7 @@ class Settlements:
         shares = np.array(list(_OCCUPANCY_PCT.values())) / 100
         columns = {
             "id": rows + 1,
-            "hazus_type": pa.array(types).take(stock),
+            "true_class": pa.array(types).take(stock),
             "design_level": pa.array(levels).take(stock),
             "occupancy": pa.array(_OCCUPANCY_PCT).take(rng.choice(len(shares), count, p=shares)),
             "storeys": rng.integers(least[stock], most[stock], endpoint=True),
@@ -94,7 +94,7 @@ class Settlements:
         sample = rng.choice(count, round(count / SURVEY_EVERY), replace=False)
         error_m = rng.normal(0, GPS_ERROR_M / np.sqrt(2), (len(sample), 2)) @ [1, 1j]
         fix_deg = _moved(site_deg[sample], error_m).round(6)
-        seen = batch.select(["hazus_type", "storeys", "year"]).take(sample).columns
+        seen = batch.select(["true_class", "storeys", "year"]).take(sample).columns
         names = ["lon", "lat", "type", "storeys", "year"]
         return batch, pa.table([fix_deg.real, fix_deg.imag, *seen], names=names)
 

@@ -32,7 +32,7 @@ def test_region_holds_together(tmp_path, monkeypatch):
     (_, nearest), error_m = centres.sindex.nearest(points, return_distance=True)
     assert len(survey) == 250
     assert np.sqrt(np.mean(error_m**2)) == pytest.approx(4, abs=0.5)
-    assert np.mean(buildings["hazus_type"].to_numpy()[nearest] == survey["type"]) > 0.98
+    assert np.mean(buildings["true_class"].to_numpy()[nearest] == survey["type"]) > 0.98
 
     hazards = tomllib.loads((tmp_path / "return_periods.toml").read_text("utf-8"))["hazard"]
     assert [(tmp_path / hazard["ss"]).exists() for hazard in hazards] == [True] * 8

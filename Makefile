@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+EXTRAS ?= dev,dask,opensees,matching
+
+.PHONY: demo test lint bench layers
+
+demo: $(VENV)/.core
+	test -f demo/study.toml || $(BIN)/georisk example town demo
+	$(BIN)/georisk run demo/study.toml --out demo/results
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+layers: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.synthetic.town
+	$(BIN)/python -m benchmarks.synthetic.retrofit
+	$(BIN)/python -m benchmarks.synthetic.frame_house
+
+$(BIN)/uv:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
+
+$(VENV)/.core: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable .
+	touch $@
+
+# GDAL's validator is pure Python, but its package asks for GDAL's compiled bindings.
+$(VENV)/.dev: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable ".[$(EXTRAS)]"
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps gdal-utils
+	touch $@
