@@ -8,17 +8,16 @@ import numpy as np
 
 from georisk.errors import InputError, listing
 from georisk.inputs import columnar, osm, vectors
+from georisk.inputs.admin_levels import one_admin_level
 from georisk.inputs.choice import only_layer
 from georisk.inputs.files import File
 from georisk.inputs.headers import same_column
 from georisk.inputs.layer_crs import settle_crs
 from georisk.inputs.locations import locate
-from georisk.inputs.pieces import MemoryPiece, Piece, joined, record_batch, replaced
+from georisk.inputs.pieces import MemoryPiece, Piece, record_batch, replaced, whole
 from georisk.inputs.records import read_records
 from georisk.inputs.source import Source
 from georisk.inputs.tables import named_layer
-
-_BATCH_ROWS = 65_536
 
 
 def _open_table(file: File, source: Source, role: str) -> Piece:
@@ -38,7 +37,7 @@ def _open_exposure(file: File, source: Source, role: str) -> Piece:
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _OPENERS: dict[str, Callable[[File, Source, str], Piece]] = {
     **dict.fromkeys(_TABLES, _open_table),
-    **dict.fromkeys((".gpkg", ".sqlite", ".db", ".spatialite"), vectors.open_database),
+    **dict.fromkeys(vectors.DATABASES, vectors.open_database),
     **dict.fromkeys((".shp", ".dbf"), vectors.open_shapefile),
     **dict.fromkeys(
         (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson"), vectors.open_json
@@ -70,7 +69,7 @@ def open_pieces(source: Source, role: str, geometry: bool) -> list[Piece]:
 def open_file(file: File, source: Source, role: str, geometry: bool) -> Piece:
     opener = _BY_NAME_ONLY.get(file.suffix) or _OPENERS.get(file.suffix)
     if opener is None:
-        raise InputError(f"{file}: {_why_not(file)}")
+        raise InputError(f"{file}: {why_unread(file)}")
     piece = _finished(opener(file, source, role), source, role, geometry)
     piece.files = piece.files or [file.path]
     if isinstance(piece, MemoryPiece):
@@ -78,7 +77,8 @@ def open_file(file: File, source: Source, role: str, geometry: bool) -> Piece:
     return piece
 
 
-def _why_not(file: File) -> str:
+def why_unread(file: File) -> str:
+    """Why a file with this extension cannot be a layer, and what to do."""
     if file.suffix in _GRIDS:
         return "is a grid, not a table or vector layer. Grids belong under [hazard]."
     if file.suffix in (".vrt", ".qgz", ".qgs", ".qlr", ".lyr", ".mxd"):
@@ -130,15 +130,16 @@ def _finished(piece: Piece, source: Source, role: str, geometry: bool) -> Piece:
         return piece
     if piece.geometry_type is None and isinstance(piece, MemoryPiece):
         piece = _located(piece, source, role)
+    if role == "districts" and "admin_level" in piece.schema.names:
+        piece = one_admin_level(piece)
     if piece.geometry_type is not None:
         settle_crs(piece, source, role)
     return piece
 
 
 def _with_tags(piece: Piece, source: Source) -> MemoryPiece:
-    batches = list(piece.batches(range(piece.rows), piece.schema.names, True, _BATCH_ROWS))
-    whole = joined(batches, piece.schema, piece.geometry_type is not None)
-    return replaced(piece, osm.with_tags(whole.table, source), whole.wkb)
+    _, table, wkb = whole(piece)
+    return replaced(piece, osm.with_tags(table, source), wkb)
 
 
 def _located(piece: MemoryPiece, source: Source, role: str) -> MemoryPiece:

@@ -121,15 +121,21 @@ def find_column(
     claimed = {
         same_column(theirs, headers) for ours, theirs in named.items() if not {ours, field} <= _IDS
     }
-    odk = bool(_ODK_COLUMNS.intersection(headers))
-    ranks = {h: rank for h in headers if h not in claimed and (rank := _rank(field, h, role, odk))}
-    best = [header for header, rank in ranks.items() if rank == min(ranks.values())]
-    if len(best) > 1 and field not in best:
+    best = candidates(field, [header for header in headers if header not in claimed], role=role)
+    if len(best) > 1:
         raise InputError(
             f"{where}: columns {listing(best)} could each be {field}. "
             f'Choose one under {role}.columns: {field} = "{best[0]}".'
         )
-    return field if field in best else next(iter(best), None)
+    return next(iter(best), None)
+
+
+def candidates(field: str, headers: Sequence[str], *, role: str) -> list[str]:
+    """The headers that fit a field best. More than one is a tie."""
+    odk = bool(_ODK_COLUMNS.intersection(headers))
+    ranks = {h: rank for h in headers if (rank := _rank(field, h, role, odk))}
+    best = [header for header, rank in ranks.items() if rank == min(ranks.values())]
+    return [field] if field in best else best
 
 
 def _rank(field: str, header: str, role: str, odk: bool) -> tuple[int, int] | None:

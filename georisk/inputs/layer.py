@@ -35,6 +35,8 @@ def open_layer(
                 f"{listing(piece.schema.names, 30)}. Name the longitude and latitude under "
                 f'[{role}.columns], as lon = "..." and lat = "...".'
             )
+    if role in ("survey", "parcels") and not any(piece.rows for piece in pieces):
+        raise InputError(f"{pieces[0].name}: holds no rows. Check the file, or remove [{role}].")
     return Layer(pieces, source, role)
 
 
@@ -125,6 +127,15 @@ class Layer:
             for piece, start in zip(self._pieces, self._starts, strict=False)
             for part in piece.parts(max_rows)
         ]
+
+    def sample(self, rows: int, blocks: int) -> list[range]:
+        """About ``rows`` rows, in blocks spread evenly through the layer; or all of them."""
+        if self.rows <= rows:
+            return [range(self.rows)]
+        size = rows // blocks
+        parts = [part for part in self.parts(size) if part]
+        chosen = np.unique(np.linspace(0, len(parts) - 1, blocks).round().astype(int))
+        return [parts[index][:size] for index in chosen]
 
     def batches(
         self,

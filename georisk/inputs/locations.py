@@ -1,4 +1,4 @@
-"""Geometry for a table: from WKT, longitude and latitude, or a Kobo or ODK geopoint."""
+"""Geometry for a table: from WKT, longitude and latitude, or a Kobo or ODK geopoint or shape."""
 
 import re
 from typing import NamedTuple
@@ -19,6 +19,8 @@ from georisk.inputs.words import normal_word
 _WKT = r"(?i)^(srid=\d+;)?(multi)?(point|polygon|linestring|geometrycollection) ?z?m? ?(\(|empty)"
 _HEX_WKB = r"^010[1-7]0000[028A]0[0-9A-Fa-f]{32,}$"
 _FIX = r"-?\d+(\.\d+)? -?\d+(\.\d+)? -?[\d.]+ [\d.]+"
+_GEOSHAPE = rf"^({_FIX}; *){{3,}}({_FIX})?$"
+_CORNER = r"(-?[\d.]+) (-?[\d.]+) -?[\d.]+ [\d.]+"
 _PAIR = r"^\(?(?P<first>-?\d+[.,]\d+)(?:[,;] *| +)(?P<second>-?\d+[.,]\d+)(?:[ ,].*|\))?$"
 _POSITION = re.compile(r"gps|geopoint|[kc]oordinat|lokasi|location|titik|posisi|position|lat ?lon")
 _SAMPLE_ROWS = 200
@@ -36,6 +38,34 @@ def locate(table: pa.RecordBatch, source: Source, role: str, name: str) -> Locat
     named = source.columns
     if not {"lon", "lat"} & set(named) and (found := _from_shapes(table)):
         return found
+    points = _from_coordinates(table, source, role, name)
+    drawn = [] if {"lon", "lat"} & set(named) else _columns_like(table, _GEOSHAPE)
+    if not drawn:
+        return points
+    outlines = _from_geoshapes(as_text(table[drawn[0]]))
+    if points is None:
+        return outlines
+    wkb = pc.coalesce(outlines.wkb, points.wkb)
+    missing = wkb.is_null().to_numpy(zero_copy_only=False)
+    return Locations(wkb, missing & (outlines.unusable | points.unusable))
+
+
+def _from_geoshapes(text: pa.StringArray) -> Locations:
+    """Kobo's and ODK's outlines: fixes of latitude, longitude, height and accuracy, joined by ;"""
+    corners = pc.replace_substring_regex(pc.utf8_rtrim(text, "; "), _CORNER, r"\2 \1")
+    wkt = pc.binary_join_element_wise(
+        "POLYGON ((", pc.replace_substring(corners, ";", ","), "))", ""
+    )
+    shapes = shapely.from_wkt(wkt.to_numpy(zero_copy_only=False), on_invalid="fix")
+    given = text.is_valid().to_numpy(zero_copy_only=False)
+    wkb = pa.array(shapely.to_wkb(shapes, flavor="iso"), pa.binary())
+    return Locations(wkb, given & shapely.is_missing(shapes))
+
+
+def _from_coordinates(
+    table: pa.RecordBatch, source: Source, role: str, name: str
+) -> Locations | None:
+    named = source.columns
     lon, lat = (
         find_column(axis, table.schema.names, named, role=role, where=name)
         for axis in ("lon", "lat")

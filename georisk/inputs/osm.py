@@ -6,8 +6,9 @@ from collections import Counter
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyogrio
+from defusedxml.ElementTree import iterparse
 
-from georisk.errors import InputError
+from georisk.errors import InputError, listing
 from georisk.inputs import limits
 from georisk.inputs.crs import WGS84
 from georisk.inputs.files import File
@@ -59,7 +60,25 @@ def open_osm(file: File, source: Source, role: str) -> Piece:
     attributes = record_batch(columns, table.num_rows)
     piece = MemoryPiece(file.name, attributes, getattr(wkb, "storage", wkb))
     piece.crs = WGS84
+    if role == "districts" and file.suffix == ".osm" and "osm_id" in columns:
+        built = set(columns["osm_id"].to_pylist())
+        if lost := [name for key, name in _boundary_names(file).items() if key not in built]:
+            piece.note("open_boundaries", warning=True, count=len(lost), names=listing(lost))
     return piece
+
+
+def _boundary_names(file: File) -> dict[str, str]:
+    """The administrative relations by id. GDAL drops, unsaid, those whose outline has a gap."""
+    names = {}
+    with file.open() as stream:
+        for _, element in iterparse(stream):
+            tags = {tag.get("k", ""): tag.get("v", "") for tag in element.findall("tag")}
+            if element.tag == "relation" and tags.get("boundary") == "administrative":
+                named = (value for key, value in tags.items() if key.lower().endswith("name"))
+                names[element.get("id")] = tags.get("name") or next(named, element.get("id"))
+            if element.tag != "tag":
+                element.clear()
+    return names
 
 
 def with_tags(table: pa.RecordBatch, source: Source) -> pa.RecordBatch:

@@ -8,16 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyproj
 import shapely
 
 from georisk.arrays import Ints, Objects
 from georisk.inputs.values import Marks, ambiguous, decimal_marks
 from georisk.inputs.wkb import binary, decode
+from georisk.inputs.wkb_types import type_name, wkb_types
 from georisk.messages import Note
 
-_TYPE_NAMES = ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
 _SCAN_ROWS = 65_536
 _MEASURED_UP_TO_ROWS = 200_000
 Bounds = tuple[float, float, float, float]
@@ -141,9 +140,19 @@ _reopened: dict[str, _Held] = {}
 _REOPENED_KEPT = 4
 
 
-def replaced(piece: Piece, table: pa.RecordBatch, wkb: pa.BinaryArray | None) -> MemoryPiece:
-    """The same file with other columns or geometry."""
+def whole(piece: Piece) -> Batch:
+    """All of a file's rows at once."""
+    batches = list(piece.batches(range(piece.rows), piece.schema.names, True, _SCAN_ROWS))
+    return joined(batches, piece.schema, piece.geometry_type is not None)
+
+
+def replaced(
+    piece: Piece, table: pa.RecordBatch, wkb: pa.BinaryArray | None, rows: Ints | None = None
+) -> MemoryPiece:
+    """The same file with other columns or geometry, of all its rows or only of ``rows``."""
     row_numbers = piece.held.row_numbers if isinstance(piece, MemoryPiece) else None
+    if rows is not None:
+        row_numbers = rows + 1 if row_numbers is None else row_numbers[rows]
     new = MemoryPiece(piece.name, table, wkb, row_numbers)
     new.files, new.notes, new.crs, new.decimals = (
         piece.files,
@@ -180,23 +189,6 @@ def joined(batches: list[Batch], schema: pa.Schema, geometry: bool) -> Batch:
     if not geometry:
         return Batch(0, table, None)
     return Batch(0, table, pa.chunked_array([b.wkb for b in batches], pa.binary()).combine_chunks())
-
-
-def wkb_types(wkb: pa.BinaryArray) -> set[int]:
-    """The type codes in the headers of these geometries."""
-    headers = pc.unique(pc.binary_slice(wkb, 0, 5)).drop_null().to_pylist()
-    return {int.from_bytes(h[1:], "little" if h[0] else "big") for h in headers if h}
-
-
-def type_name(codes: set[int]) -> str:
-    """OGR's name for a layer of these WKB types."""
-    if len(codes) != 1:
-        return "Unknown"
-    (code,) = codes
-    dimensions, kind = divmod(code & 0xFFFF, 1000)
-    if not 1 <= kind <= len(_TYPE_NAMES) or dimensions > 1:
-        return "Unknown"
-    return _TYPE_NAMES[kind - 1] + (" Z" if dimensions or code & 0x80000000 else "")
 
 
 def shapes_of(wkb: pa.BinaryArray) -> Objects:

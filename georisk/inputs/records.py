@@ -15,7 +15,7 @@ from georisk.inputs import limits
 from georisk.inputs.choice import names_for_role
 from georisk.inputs.delimited import NUMBER, read_delimited
 from georisk.inputs.files import File
-from georisk.inputs.headers import known_count, unique_names
+from georisk.inputs.headers import candidates, known_count, same_column, unique_names
 from georisk.inputs.source import Source
 from georisk.inputs.tables import named_layer
 from georisk.inputs.values import MULTIPLIERS, Marks, as_numbers, as_text, decimal_marks
@@ -27,6 +27,10 @@ _HEAD_ROWS = 200
 _FOOT_ROWS = 12
 _CODE = re.compile(r"\b(id|kode|kd|code|no|nomor|nop|nib|nik|rt|rw|persil|parcel|apn)\b")
 _TOTAL = re.compile(r"(grand |sub ?)?(total|jumlah)( total| keseluruhan| semua)?")
+_SUBTOTAL = r"(?i)^(grand |sub[ -]?)?(total|jumlah)\b|\btotal$"
+# Four decimals are a coordinate's, so a shop called Total stays.
+_SUM = re.compile(r"(?!.*[.,]\d{4})(Rp\.? ?)?\d[\d., ]*-?|-")
+_LABEL_COLUMNS = 4
 _FOOTNOTE = re.compile(r"(sumber|source|catatan|notes?|keterangan|ket)\b")
 _UNIT = re.compile(
     r"[(\[]\D*2?[)\]]|-|°|%g?|(c?m|mm|ft)[2²]?(/s2?)?|g|gal|kg|s|ha|deg|derajat|unit|orang|jiwa|"
@@ -35,6 +39,7 @@ _UNIT = re.compile(
 )
 _SCALING_UNIT = re.compile(rf"ft|%|gal|/s2|\bha\b|{'|'.join(MULTIPLIERS)}", re.IGNORECASE)
 _EXACT_DIGITS = 15
+_AMOUNTS = ("value", "cost_per_m2", "floor_area_m2", "count", "occupants", "population")
 
 
 @dataclass
@@ -68,7 +73,7 @@ def read_records(file: File, source: Source, role: str) -> Records:
     """Read a CSV or workbook: find the header, drop what is no record, and type the columns."""
     records = _from_workbook(file, source, role) if is_workbook(file) else _from_text(file, source)
     _drop_other_rows(records)
-    _settle_decimals(records, source.decimal)
+    _settle_decimals(records, source, role)
     for name in records.columns:
         records.columns[name] = _typed(records, name)
     return records
@@ -202,6 +207,7 @@ def _drop_other_rows(records: Records) -> None:
     if len(other):
         other[0] |= _numbers_the_columns(records.row(0)) or _take_units(records)
         other[len(other) - _foot_rows(records) :] = True
+        other[_subtotal_rows(records)] = True
     if other.any():
         records.note("other_rows", rows=listing(records.row_numbers[other]))
         records.keep(~other)
@@ -248,11 +254,30 @@ def _foot_rows(records: Records) -> int:
     return foot
 
 
+def _subtotal_rows(records: Records) -> list[int]:
+    """Rows such as "Jumlah Desa A" with only sums after it, and gaps where records have none."""
+    columns, rows = list(records.columns.values()), []
+    for position, column in enumerate(columns[:_LABEL_COLUMNS]):
+        labelled = pc.match_substring_regex(column, _SUBTOTAL).fill_null(False)
+        labels = np.flatnonzero(labelled.to_numpy(zero_copy_only=False)).tolist()
+        if len(labels) in (0, len(column)):
+            continue
+        gaps = [c.filter(pc.invert(labelled)).null_count for c in columns]
+        usual = [index for index, count in enumerate(gaps) if count <= len(column) / 10]
+        for label in labels:
+            cells = records.row(label)
+            sums = [cell for cell in cells[position + 1 :] if cell]
+            if sums and all(map(_SUM.fullmatch, sums)) and not all(cells[i] for i in usual):
+                rows.append(label)
+    return rows
+
+
 def _is_code(name: str) -> bool:
     return bool(_CODE.search(normal_word(name)))
 
 
-def _settle_decimals(records: Records, declared: str | None) -> None:
+def _settle_decimals(records: Records, source: Source, role: str) -> None:
+    declared = source.decimal
     marks: dict[str, Marks] = {}
     for name, column in records.columns.items():
         typed = records.numeric_cells.get(name)
@@ -264,11 +289,24 @@ def _settle_decimals(records: Records, declared: str | None) -> None:
     if not declared and not all(found.proven for found in doubtful.values()):
         elsewhere = _proven_by_file(records)
     for name, found in doubtful.items():
-        mark = declared or found.decimal(elsewhere)
+        cell = str(found.doubtful)
+        # Programs that separate with commas write a decimal point, and no thousands marks.
+        by_separator = records.separator == "," and cell[-4] == "." and not elsewhere
+        mark = declared or found.decimal(frozenset(".") if by_separator else elsewhere)
         records.decimals[name] = mark or found
         if mark and not declared and not found.proven:
-            reading = as_numbers(pa.array([found.doubtful]), decimal=mark).values[0]
-            records.note("decimal", column=name, cell=found.doubtful, number=float(reading))
+            number = float(as_numbers(pa.array([cell]), decimal=mark).values[0])
+            if mark == cell[-4] and _is_amount(name, source, role):
+                records.note("thousand", warning=True, column=name, cell=cell, number=number)
+            else:
+                records.note("decimal", column=name, cell=cell, number=number)
+
+
+def _is_amount(name: str, source: Source, role: str) -> bool:
+    """Whether this is money, area or people, which seldom have exactly three decimals."""
+    named = [source.columns[ours] for ours in _AMOUNTS if ours in source.columns]
+    known = any(candidates(ours, [name], role=role) for ours in _AMOUNTS)
+    return known or same_column(name, named) is not None
 
 
 def _proven_by_file(records: Records) -> frozenset[str]:

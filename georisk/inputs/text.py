@@ -84,5 +84,19 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    text = unix_lines(decode(data, encoding, path)[0])
-    return text.replace("\xa0", " ")
+    text, code_page = decode(data, encoding, path)
+    text = unix_lines(text).replace("\xa0", " ")
+    if code_page and path.suffix.lower() == ".toml":
+        _refuse_guessed_words(text, code_page, path)
+    return text
+
+
+def _refuse_guessed_words(text: str, code_page: str, path: Path) -> None:
+    """A settings file holds too few words to tell its script, and has no key to name it."""
+    doubtful = r"[^\x00-\x7f]{3}" if code_page == "cp1252" else r"[^\x00-\x7f]"
+    for number, line in enumerate(text.split("\n"), 1):
+        if re.search(doubtful, re.sub(r"""#[^"']*$|^\s*#.*""", "", line)):
+            raise InputError(
+                f"{path}: line {number} has letters in an encoding that cannot be told for sure. "
+                "Save the file again as UTF-8."
+            )

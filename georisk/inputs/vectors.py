@@ -25,6 +25,7 @@ from georisk.inputs.tables import named_layer
 from georisk.inputs.text import decode
 from georisk.inputs.values import as_text
 
+DATABASES = (".gpkg", ".sqlite", ".db", ".spatialite")
 _SCANNED_UP_TO_ROWS = 100_000
 _OTHER_DRIVERS = re.compile(
     rb"<OGRVRT|<OGRWFS|WFS_Capabilities|gdal_streamed_alg|PDS_VERSION_ID|Product_Observational"
@@ -75,8 +76,21 @@ def _streamed(piece: OgrPiece, always_scan: bool = False) -> Piece:
     return piece
 
 
-def open_database(file: File, source: Source, role: str) -> Piece:
+def _check_database(file: File) -> None:
     check_signature(file, rb"SQLite format 3\x00", "a GeoPackage or SQLite database")
+
+
+def database_layers(file: File) -> list[str]:
+    """The layers of a GeoPackage, SQLite file or Geodatabase. Any other file gives none."""
+    if file.suffix in DATABASES:
+        _check_database(file)
+    elif file.suffix != ".gdb":
+        return []
+    return [name for name in layer_types(file.gdal_path, file) if name != "layer_styles"]
+
+
+def open_database(file: File, source: Source, role: str) -> Piece:
+    _check_database(file)
     return _streamed(_chosen(file, file.gdal_path, source, role))
 
 

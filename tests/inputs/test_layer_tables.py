@@ -16,33 +16,15 @@ from georisk.inputs.source import Source
 from georisk.inputs.tables import read_cells, sheet_names
 from georisk.inputs.values import as_ids, as_text
 from georisk.settings import read_toml
+from tests.inputs.reading import notes, numbers
 
 CLEAN = "id,lon,lat,floor_area_m2,name\n1,107.61,-6.91,1250.5,José\n2,107.62,-6.92,48,Ani\n"
 LOCAL = "ID;Bujur;Lintang;Luas (m²);Name\n1;107,61;-6,91;1.250,5;José\n2;107,62;-6,92;48;Ani\n"
 
 
-@pytest.fixture
-def table(tmp_path):
-    def opened(content, name="t.csv", role="survey", geometry="optional", **keys):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return open_layer(Source(path=path, **keys), role=role, geometry=geometry)
-
-    return opened
-
-
-def numbers(layer, field, kind="number"):
-    return layer.numbers(layer.read(), layer.column(field), kind).values.tolist()
-
-
 def points(layer):
     shapes = shapely.from_wkb(layer.read().wkb.to_pylist())
     return [None if shape is None else (shape.x, shape.y) for shape in shapes]
-
-
-def notes(layer):
-    assert all(note.text("en") != note.text("id") for note in layer.notes)
-    return {note.key.removeprefix("inputs.") for note in layer.notes}
 
 
 def save_book(path, **sheets):
@@ -247,9 +229,11 @@ def test_bad_tables_name_the_cause(table, text, keys, message):
         table(text, **keys)
 
 
-def test_a_header_alone_is_an_empty_layer(table):
-    layer = table("id,lon,lat\n")
+def test_a_header_alone_is_an_empty_layer_but_no_survey(table):
+    layer = table("id,lon,lat\n", role="buildings")
     assert (layer.rows, layer.parts(10), len(layer.read().wkb), layer.bounds) == (0, [], 0, None)
+    with pytest.raises(InputError, match=r"holds no rows.*\[survey\]"):
+        table("id,lon,lat\n")
 
 
 def test_limits(table, monkeypatch):

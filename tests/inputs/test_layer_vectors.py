@@ -276,7 +276,7 @@ def test_source_imports_nothing_heavy():
         ("padang_2009/kelurahan_kota_padang.geojson", "districts", 104),
         ("san_mateo_loma_prieta/San_Mateo_buildings.csv", "buildings", 9491),
         ("study_area_boundaries/id9111_manokwari_selatan.geojson.zip", "districts", 57),
-        ("formats/surabaya_boundaries.osm", "districts", 187),
+        ("formats/surabaya_boundaries.osm", "districts", 158),
         ("formats/swellendam_buildings.osm", "buildings", 52),
         ("formats/wil_dissolve.kml", "districts", 1),
         ("formats/odk_central_buildings.csv", "survey", 5),
