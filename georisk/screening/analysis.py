@@ -6,10 +6,10 @@ import numpy as np
 
 from georisk.arrays import Floats
 from georisk.errors import InputError
+from georisk.inputs.export_tables import export_tables
 from georisk.screening.building import Building, Response
 from georisk.screening.check import Analysed
 from georisk.screening.exports import exported_results
-from georisk.structure.export_tables import export_tables
 
 _SHEARS = ("shear_kn", "wall_shear_kn", "column_shear_kn")
 

@@ -24,11 +24,11 @@ from georisk.hazard.site import (
     code_name,
     risk_category_name,
 )
+from georisk.inputs.export_tables import unit_sizes
 from georisk.inputs.words import normal_word
 from georisk.messages import Language
 from georisk.screening.rules import BuildingType, Diaphragm, Earthquake
 from georisk.settings import AnyCase, FilePath, Section
-from georisk.structure.export_tables import unit_sizes
 
 Answer = Literal["C", "NC", "N/A", "U"]
 Kind = Literal["floor", "light_roof", "penthouse", "mezzanine"]

@@ -6,10 +6,10 @@ import numpy as np
 
 from georisk.arrays import Floats
 from georisk.errors import InputError, did_you_mean, listing
+from georisk.inputs.export_tables import Dimension, Table
 from georisk.inputs.words import normal_word
 from georisk.screening.building import Building, Direction, Response
 from georisk.screening.formulas import storey_drift_pct
-from georisk.structure.export_tables import Dimension, Table
 
 _STOREY = "store?y|level|lantai|tingkat|sectioncut"
 _CASE = "outputcase|loadcase|loadcasecombo|case|load"

@@ -12,9 +12,9 @@ from georisk.arrays import Floats
 from georisk.errors import InputError, listing
 from georisk.hazard.site import DEFAULT_CODE, class_name, code_name
 from georisk.hazard.spectrum import USUAL_TL_S, CodeSpectrum, Level, Spectrum, TabulatedSpectrum
+from georisk.inputs.export_tables import export_tables
 from georisk.settings import AnyCase, FilePath, Section
 from georisk.shaking import Duration, Event
-from georisk.structure.export_tables import export_tables
 
 _LARGEST_G = 10.0
 _Acceleration = Annotated[float, Field(gt=0, le=_LARGEST_G)]

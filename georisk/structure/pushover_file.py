@@ -8,8 +8,8 @@ from pydantic import Field, PositiveInt, ValidationInfo, field_validator
 
 from georisk.arrays import Bools, Floats, Ints
 from georisk.errors import InputError, did_you_mean, listing
+from georisk.inputs.export_tables import Table, export_tables, split_header, unit_sizes
 from georisk.settings import AnyCase, FilePath, Section
-from georisk.structure.export_tables import Table, export_tables, split_header, unit_sizes
 from georisk.structure.levels import hinge_range
 from georisk.structure.pushover_curve import SEVERAL_CURVES, PushoverCurve, tidy_curve
 

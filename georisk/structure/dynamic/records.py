@@ -10,9 +10,9 @@ import numpy as np
 
 from georisk.arrays import Floats
 from georisk.errors import InputError, listing
+from georisk.inputs.export_tables import export_tables
 from georisk.inputs.tables import sheet_names
 from georisk.inputs.text import read_text
-from georisk.structure.export_tables import export_tables
 from georisk.units import G_M_S2
 
 Unit = Literal["g", "m/s2", "cm/s2"]

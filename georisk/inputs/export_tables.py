@@ -33,7 +33,7 @@ _TWO_WORDS = re.compile(r"\b(base|monitored|roof|load|output|total|beyond) (?=[a
 @cache
 def unit_sizes(dimension: Dimension) -> dict[str, float]:
     """Each word for a unit, and its size in mm or kN."""
-    rows = parameter_rows("georisk.structure", "units.csv")
+    rows = parameter_rows("georisk.inputs", "units.csv")
     return {
         word: float(row["size"])
         for row in rows
