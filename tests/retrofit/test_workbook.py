@@ -70,3 +70,18 @@ def test_awkward_text_and_names_survive(tmp_path):
     assert [c.value.strip() for c in cells] == ["=h", *texts[:3], "a b", *texts[4:6]]
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
     assert [cell.value for cell in book.worksheets[0][2]][1:] == ["3301010010010001234", None]
+
+
+def test_both_readers_get_every_cell_of_a_long_sheet(tmp_path, monkeypatch):
+    monkeypatch.setattr("georisk.outputs.xlsx._BATCH_ROWS", 2)
+    numbers = [1 / 3, -2.5e-20, 1.2345678901234e22, None, 7]
+    frame = pd.DataFrame({"share_a": numbers, "b": [True, False] * 2 + [True], "c": "_x0041_ <"})
+    sheets = [Sheet("full", frame, list(frame)), Sheet("none", frame[:0], list(frame))]
+    write_sheets(tmp_path / "a.xlsx", sheets)
+    pd.testing.assert_frame_equal(
+        pd.read_excel(tmp_path / "a.xlsx", engine="calamine"), frame, check_exact=True
+    )
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True)
+    assert [(page.max_row, page.max_column) for page in book] == [(6, 3), (1, 3)]
+    assert book["full"]["A6"].number_format == "0.0%"
+    book.close()
