@@ -1,6 +1,11 @@
+import base64
+import zlib
+
+import numpy as np
 import pytest
 
 from georisk.outputs.formatting import count, money, number, percent
+from georisk.outputs.map.packing import two_digits
 
 
 @pytest.mark.parametrize(
@@ -42,3 +47,13 @@ def test_counts_are_given_in_full():
 @pytest.mark.parametrize("unknown", [None, float("nan"), float("inf")])
 def test_unknown_is_a_dash(unknown):
     assert {number(unknown), count(unknown), percent(unknown), money(unknown, "USD")} == {"–"}
+
+
+def test_packed_figures_are_rounded_as_the_page_shows_them():
+    near = np.outer(10.0 ** np.arange(-7, 16), [0.994, 0.996, 1 - 1e-7, 1, 1 + 1e-7, 1.45, 5.549])
+    values = np.array([np.nan, 0, *near.ravel()])
+    packed = zlib.decompress(base64.b64decode(two_digits(values)))
+    digits, power = np.frombuffer(packed, np.uint8).reshape(2, -1).astype(int)
+    assert (digits[:2].tolist(), power[:2].tolist()) == ([0, 1], [0, 0])
+    expected = np.outer(10.0 ** np.arange(-7, 16), [0.99, 1, 1, 1, 1, 1.5, 5.5]).ravel()
+    np.testing.assert_allclose(digits[2:] * 10.0 ** (power[2:] - 9), expected, rtol=1e-12)

@@ -275,6 +275,14 @@ def test_a_published_map_holds_nothing_of_single_buildings(open_page):
     assert shown.text("#details .note") == "Withheld: fewer than 5 buildings"
 
 
+@pytest.mark.parametrize(("districts", "levels"), [(29, 2), (30, 1)])
+def test_a_published_map_has_a_grid_only_where_districts_are_few(districts, levels):
+    houses = studies.boxes([(500 * n + 15 * k, 20) for n in range(districts) for k in range(5)])
+    layer = named(strips(31, desa=[f"d{n}" for n in range(31)]))
+    result = studies.run(houses, PRICED, districts=layer, map={"buildings": False})
+    assert len(content.run_content(result)[0]["levels"]) == levels
+
+
 def test_a_difference_map_diverges_from_zero(open_page, tmp_path):
     fine = strips(
         4,

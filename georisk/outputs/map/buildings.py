@@ -44,10 +44,10 @@ class BuildingLayer:
         packed = _outlines(batch, order, corners.take(order, axis=0))
         for name, values in self._figures(batch).items():
             if not np.isnan(values).all():
-                packed[name] = packing.two_digits(values[order])
+                packed[name] = packing.two_digits(values.take(order))
                 self.samples[name].append(values[:: 1 + len(values) // _SAMPLE].copy())
         for name, codes in self._whole_numbers(batch).items():
-            packed[name] = packing.whole_numbers(codes[order])
+            packed[name] = packing.whole_numbers(codes.take(order))
         words = {}
         for name in _WORDS:
             coded = batch.table[name].fill_null("").dictionary_encode()

@@ -100,6 +100,8 @@ def _add_buildings(
     columns, layer, cells = [f"loss_building_{key}" for key in others], None, None
     if published:
         content["notes"].append(say("map.published", language, n=figures.FEWEST_BUILDINGS))
+        if any(_areas_shown(level) >= grid.FEWEST_CELLS for level in content["levels"]):
+            return []  # a grid would add little, and cuts across districts that are withheld
     elif summary["rows"] > MAX_ROWS:
         content["notes"].append(say("map.too_many", language, n=MAX_ROWS))
     else:
@@ -127,3 +129,8 @@ def _add_buildings(
         return []
     content["buildings"] = layer.content()
     return layer.blocks
+
+
+def _areas_shown(level: dict[str, Any]) -> int:
+    assessed = level["figures"][0].get("assessed", [])
+    return sum(bool(rings and n) for rings, n in zip(level["outlines"], assessed, strict=False))

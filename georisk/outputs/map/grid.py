@@ -19,7 +19,7 @@ COLUMNS = (
     *(*_SUMS, *_CHANCES.values()),
 )
 _SMALLEST_M = 125
-_MOST_CELLS, _FEWEST_CELLS = 3_000, 30
+_MOST_CELLS, FEWEST_CELLS = 3_000, 30
 _SPARSE_SHARE = 0.05
 
 
@@ -41,7 +41,7 @@ class Grid:
             self._coarsen()
 
     def level(self, language: str, published: bool) -> dict[str, Any]:
-        while len(self.sums) > _FEWEST_CELLS and self._sparse():
+        while len(self.sums) > FEWEST_CELLS and self._sparse():
             self._coarsen()
         sums, side = self.sums, self.size_m * self.plane.units_per_m
         corners = sums[["x", "y"]].to_numpy() * side

@@ -1,7 +1,9 @@
 """Columns as short text, which ``static/buildings.js`` unpacks."""
 
 import base64
+import math
 import zlib
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +18,10 @@ _POWERS_OF_TEN = 10.0 ** np.arange(_LEAST_POWER, _LEAST_POWER + _POWERS)
 def whole_numbers(values: Ints) -> str:
     """Numbers from zero up: all the low bytes, then the next, for as many as are needed."""
     width = max(1, (int(values.max(initial=0)).bit_length() + 7) // 8)
-    planes = values.astype("<u4").view(np.uint8).reshape(-1, 4).T[:width]
+    return _deflated(values.astype("<u4").view(np.uint8).reshape(-1, 4).T[:width])
+
+
+def _deflated(planes: Iterable[np.ndarray]) -> str:
     # Planes hold runs but few repeated patterns, and looking for those is most of zlib's time.
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
     parts = [packer.compress(plane.tobytes()) + packer.flush(zlib.Z_BLOCK) for plane in planes]
@@ -34,10 +39,13 @@ def two_digits(values: Floats) -> str:
 
     0 is unknown and 1 is zero. What is above zero stays so.
     """
-    size = np.fmin(np.fmax(values, 10 * _POWERS_OF_TEN[0]), _POWERS_OF_TEN[-1])
-    power = (np.log10(size) - (_LEAST_POWER + 1)).astype(np.int32)
-    codes = (size / _POWERS_OF_TEN[power] + (0.5 + 1e-9)).astype(np.int32) + (power << 8)
-    return whole_numbers(np.where(values > 0, codes, values == 0))
+    positive = values > 0
+    size = np.where(positive, values, 1).clip(10 * _POWERS_OF_TEN[0], _POWERS_OF_TEN[-1])
+    # A rough logarithm is quick, and enough: 100e2 and 10e3 are the same figure.
+    power = np.log(size.astype(np.float32)) * math.log10(math.e) - (_LEAST_POWER + 1)
+    power = power.astype(np.uint8)
+    digits = (size / _POWERS_OF_TEN.take(power) + (0.5 + 1e-9)).astype(np.uint8)
+    return _deflated([digits * positive + (values == 0), power * positive])
 
 
 def texts(values: pa.Array) -> str:
