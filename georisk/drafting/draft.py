@@ -48,13 +48,13 @@ def draft_study(folder: Path, out: Path | None = None) -> Drafted:
     """Write a study for the files in ``folder``, to ``out`` or else to its ``study.toml``."""
     path = _target(folder, out)
     draft = _draft(list_contents(folder.resolve()), path)
-    checked = _check(draft)
-    draft.flag(checked.flags)
-    if draft.flagged:
+    with publishing(path.parent) as new:  # which makes the folder that the paths start from
         checked = _check(draft)
-    draft.untyped_rows = checked.left_out.get("no_type", 0)
-    mapping = _free_name(path.parent) if checked.unknown_words else None
-    with publishing(path.parent) as new:
+        draft.flag(checked.flags)
+        if draft.flagged:
+            checked = _check(draft)
+        draft.untyped_rows = checked.left_out.get("no_type", 0)
+        mapping = _free_name(path.parent) if checked.unknown_words else None
         if mapping:
             write_csv(new / mapping.name, mapping_template(checked.unknown_words))
             # First, so that its blank rows never hide what an earlier table says.

@@ -125,7 +125,8 @@ def _option(*sheets: Found) -> Option:
     about = f"{rows:,} {'rows' if first.role == 'table' else first.role}"
     if first.role != "parcels":
         typed = round(sum(sheet.typed_rows for sheet in sheets))
-        estimated = any(len(sheet.table) < sheet.layer.rows for sheet in sheets) and typed
+        estimated = any(len(sheet.table) < sheet.layer.rows for sheet in sheets)
+        estimated &= 0 < typed < rows
         about += f", {'about ' if estimated else ''}{f'{typed:,}' if typed else 'none'} with a type"
     return Option([sheet.name for sheet in sheets], keys, about, named=first.named)
 

@@ -1,6 +1,7 @@
 """List what a folder holds: layers, hazard grids, and files that are neither."""
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -65,7 +66,10 @@ def _paths(folder: Path, contents: Contents) -> Iterator[Path]:
             continue
         if SUMMARY in ours and path.name in RUN_FILES:
             continue
-        if path.is_file() or path.suffix.lower() == ".gdb":
+        if re.search(r"[\x00-\x1f\ud800-\udfff]", path.name):
+            reason = "has a name that a study cannot hold. Rename it."
+            contents.unplaced[ascii(contents.name(path))] = reason
+        elif path.is_file() or path.suffix.lower() == ".gdb":
             yield path
         elif path.is_dir() and not contents.root.resolve().is_relative_to(path.resolve()):
             yield from [] if path.is_symlink() else _paths(path, contents)

@@ -1,4 +1,5 @@
 import shutil
+import sys
 import tomllib
 import zipfile
 
@@ -73,13 +74,14 @@ def test_nothing_is_overwritten_and_results_are_passed_over(office, cli):
 
 def test_a_read_only_folder_offers_out(office, cli, tmp_path):
     office.chmod(0o555)
-    if office.stat().st_mode & 0o222 or not hasattr(shutil.os, "getuid"):
+    if sys.platform == "win32":
         pytest.skip("folders cannot be marked read-only here")
     refused = cli("init", office)
     assert (refused.exit_code, (office / "study.toml").exists()) == (2, False)
     assert "read-only" in refused.stderr
     assert "--out" in refused.stderr
-    assert cli("init", office, "--out", tmp_path / "new" / "kota.toml").exit_code == 0
+    elsewhere = as_json(cli("init", office, "--out", tmp_path / "new" / "kota.toml", "--json"))
+    assert elsewhere["check"]["ok"]
     assert georisk.run(tmp_path / "new" / "kota.toml").summary["rows"] == 20
     office.chmod(0o755)
 
@@ -89,6 +91,16 @@ def test_sheets_are_joined_and_a_copy_is_not(tmp_path, cli):
         footprints(lat, struktur="kayu").to_file(tmp_path / f"{name}.shp")
     grid(tmp_path / "pga.tif", 0.4)
     assert as_json(cli("init", tmp_path, "--json"))["check"]["assessed_rows"] == 40
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_odd_names_are_escaped_or_explained(tmp_path, cli):
+    footprints(struktur="kayu").to_file(tmp_path / 'a "b" [1] #.geojson')
+    grid(tmp_path / "pga.tif", 0.4)
+    (tmp_path / "caf\udce9\n.csv").write_text("a")
+    drafted = as_json(cli("init", tmp_path, "--json"))
+    assert drafted["check"]["assessed_rows"] == 20
+    assert ["Rename" in reason for reason in drafted["unplaced"].values()] == [True]
 
 
 def test_no_type_and_no_hazard_are_invented(tmp_path, cli):
