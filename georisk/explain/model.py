@@ -41,12 +41,12 @@ def typologies_of(result: Result, row: Row) -> list[tuple[Typology, float]]:
         parts = table[table["mixture_id"] == row.cells["mixture_id"]]
         parts = parts.sort_values("share", ascending=False, kind="stable")
         kinds = list(zip(parts["type"], parts["design_level"], parts["share"], strict=True))
-    local = {entry["type"] for entry in result.summary["typologies"] if entry["local"]}
-    library = _library(result.summary, {name for name, *_ in kinds} & local)
+    local = {(e["type"], e["design_level"]) for e in result.summary["typologies"] if e["local"]}
+    library = _library(result.summary, {(name, level or None) for name, level, _ in kinds} & local)
     return [(library.typology(name, level or ""), share) for name, level, share in kinds]
 
 
-def _library(summary: dict[str, Any], local: set[str]) -> Library:
+def _library(summary: dict[str, Any], local: set[tuple[str, str | None]]) -> Library:
     saved = summary["settings"]["model"] | {"mapping": []}
     if not local:
         return open_library(Model.model_validate(saved | {"typologies": []}))
@@ -58,6 +58,6 @@ def _library(summary: dict[str, Any], local: set[str]) -> Library:
     for path in library.files:
         if path.as_posix() in known and checksum(path) != known[path.as_posix()]:
             raise InputError(f"{path} has changed since the run. {_RESTORE}")
-    if lost := local - set(library.local):
+    if lost := {name for name, level in local if not library.is_local(name, level)}:
         raise InputError(f"The typology {listing(sorted(lost))} is gone. {_RESTORE}")
     return library

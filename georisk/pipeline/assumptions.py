@@ -41,7 +41,7 @@ def _method(plan: Plan, gathered: Gathered) -> Iterator[Note]:
     capped = [
         f"{name} {level}"
         for name, level in sorted(gathered.typologies)
-        if name not in plan.library.local and tabulated_level(name, level) != level
+        if not plan.library.is_local(name, level) and tabulated_level(name, level) != level
     ]
     if capped:
         yield Note("run.level_capped", {"types": ", ".join(capped)})

@@ -26,8 +26,10 @@ def typologies_used(plan: Plan, gathered: Gathered) -> list[Typology]:
 def curve_notes(plan: Plan, gathered: Gathered) -> Iterator[Note]:
     used, library = typologies_used(plan, gathered), plan.library
     curves = [typology for typology in used if isinstance(typology, CurveTypology)]
-    hazus = [typology for typology in used if typology.name not in library.local]
-    yield from about("method", [t for t in curves if t.name in library.local], False)
+    hazus = [t for t in used if not library.is_local(t.name, t.design_level)]
+    yield from about(
+        "method", [t for t in curves if library.is_local(t.name, t.design_level)], False
+    )
     if library.method == "pga" and hazus:
         yield Note("curves.equivalent_pga")
         yield from about("above_high", [t for t in hazus if t.design_level in ABOVE_HIGH], True)

@@ -111,7 +111,7 @@ def _summary(plan: Plan, gathered: Gathered) -> dict[str, Any]:
             {
                 "type": name,
                 "design_level": level or None,
-                "local": name in plan.library.local,
+                "local": plan.library.is_local(name, level),
                 "checked": plan.library.typology(name, level).checked,
             }
             for name, level in sorted(gathered.typologies)

@@ -1,6 +1,6 @@
 """The typologies and the vocabulary that a study can draw on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from georisk.errors import InputError, listing
@@ -23,6 +23,9 @@ _OPENQUAKE_SUFFIXES = (".xml", ".csv", ".xlsx")
 
 @dataclass(frozen=True)
 class Library:
+    """``replacements`` are the local typologies that stand in for a Hazus type at one design
+    level. They bear that type's name, so results, words and rules treat them as that type."""
+
     edition: str
     local: dict[str, Typology]
     vocabulary: Vocabulary
@@ -30,11 +33,17 @@ class Library:
     notes: list[Note]
     method: str = "capacity"
     has_openquake: bool = False
+    replacements: dict[tuple[str, str], Typology] = field(default_factory=dict)
+
+    def is_local(self, name: str, design_level: str | None) -> bool:
+        return name in self.local or (name, design_level) in self.replacements
 
     def typology(self, name: str, design_level: str) -> Typology:
         """A local typology has one level and one method of its own, whatever is asked for."""
         if name in self.local:
             return self.local[name]
+        if (name, design_level) in self.replacements:
+            return self.replacements[name, design_level]
         if self.method == "pga":
             return equivalent_pga_typology(name, design_level)
         return hazus_typology(name, design_level, self.edition)
@@ -45,16 +54,30 @@ def open_library(model: Model) -> Library:
     theirs = [path for path in paths if path.suffix.lower() in _OPENQUAKE_SUFFIXES]
     functions = read_risk_model(theirs)
     local: dict[str, Typology] = dict(functions.typologies)
+    replacements: dict[tuple[str, str], Typology] = {}
     files, notes = functions.files, functions.notes
     for path in (path for path in paths if path not in theirs):
         loaded = load_curves(path) if is_curve_file(path) else load_typology(path, model.edition)
-        if loaded.typology.name.casefold() in map(str.casefold, local):
-            raise InputError(
-                f"{path}: another typology is named '{loaded.typology.name}'. Rename one."
-            )
-        local[loaded.typology.name] = loaded.typology
+        typology = loaded.typology
+        if loaded.settings.replaces_base:
+            key = typology.base or "", typology.design_level or ""
+            if key in replacements:
+                raise InputError(f"{path}: another typology replaces {' '.join(key)}. List one.")
+            replacements[key] = replace(typology, name=key[0])
+        elif typology.name.casefold() in map(str.casefold, local):
+            raise InputError(f"{path}: another typology is named '{typology.name}'. Rename one.")
+        else:
+            local[typology.name] = typology
         files += loaded.files
         notes += loaded.notes
+    if hidden := sorted(local.keys() & {name for name, _ in replacements}):
+        raise InputError(
+            f"model.typologies: a typology is named {listing(hidden)}, and another replaces the "
+            "Hazus type of that name. Rename the first, or list only one."
+        )
+    if replacements:
+        names = listing((" ".join(key) for key in sorted(replacements)), 20)
+        notes.append(Note("curves.replaced", {"names": names}))
     vocabulary = Vocabulary(
         [n for n in local if n not in functions.typologies], functions.typologies
     )
@@ -62,7 +85,9 @@ def open_library(model: Model) -> Library:
         table = open_layer(Source(path=path), role="mapping", geometry="none")
         files += table.files
         notes += table.notes + _add_mapping(vocabulary, table)
-    return Library(model.edition, local, vocabulary, files, notes, model.method, bool(theirs))
+    return Library(
+        model.edition, local, vocabulary, files, notes, model.method, bool(theirs), replacements
+    )
 
 
 def _add_mapping(vocabulary: Vocabulary, table: Layer) -> list[Note]:

@@ -112,6 +112,7 @@ class CurveFile(Section):
     measure: Annotated[str, AfterValidator(_measure)]
     base: Annotated[str, BeforeValidator(_base)] | None = None
     design_level: Annotated[str, BeforeValidator(_design_level)] | None = None
+    replaces_base: bool = False
     language: Annotated[Literal["en", "id"], AnyCase] = "en"
     checked: str = ""
     assumed: Annotated[list[str], OneOrMore] = Field(default_factory=list)
@@ -123,6 +124,8 @@ class CurveFile(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.replaces_base and not (self.base and self.design_level):
+            raise ValueError("replaces_base needs base and design_level. Add them")
         if self.loss and self.fragility and self.fragility.loss_ratio:
             raise ValueError("[loss] and fragility.loss_ratio say the same thing. Keep one")
         if not (self.loss or self._fragility()):

@@ -148,6 +148,7 @@ class TypologyFile(Shared):
     name: Annotated[str, AfterValidator(str.strip), Field(min_length=1)]
     base: Annotated[str, BeforeValidator(_base)]
     design_level: Annotated[str, BeforeValidator(_design_level)]
+    replaces_base: bool = False
     edition: Annotated[Literal["6.1", "2.1"], BeforeValidator(str)] | None = None
     language: Annotated[Literal["en", "id"], AnyCase] = "en"
     checked: str = ""
