@@ -15,6 +15,7 @@ from georisk.explain.row import Row
 from georisk.loss.engine import Portfolio, Rules, assess
 from georisk.loss.occupancy import occupancies
 from georisk.outputs.result import Result
+from georisk.pipeline.stated import portfolio_fields, stated_among
 from georisk.shaking import Event, Shaking
 from georisk.structure.assessment import Response
 from georisk.structure.performance_point import performance_point
@@ -122,16 +123,8 @@ def _portfolio(summary: dict[str, Any], row: Row, kinds: list[tuple[Typology, fl
 
 def _stated(path: str | list[str], row: Row) -> dict[str, Floats]:
     """What an OpenQuake exposure model states; it is among the row's own columns."""
-    if PurePosixPath(path if isinstance(path, str) else path[0]).suffix.lower() != ".xml":
-        return {}
-    found: dict[str, float] = {
-        name: row.amount(name) for name in ("contents_value", "residents") if name in row.cells
-    }
-    if "structural_value" in row.cells:
-        rest = row.amount("nonstructural_value") if "nonstructural_value" in row.cells else 0
-        whole = row.amount("structural_value") + rest
-        found["structural_share"] = row.amount("structural_value") / whole if whole else 1.0
-    return {name: np.array([amount]) for name, amount in found.items()}
+    names = stated_among(PurePosixPath(path if isinstance(path, str) else path[0]), row.cells)
+    return portfolio_fields({name: np.array([row.amount(name)]) for name in names})
 
 
 def _results(portfolio: Portfolio, shaking: Shaking, rules: Rules) -> dict[str, float]:
