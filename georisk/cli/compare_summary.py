@@ -34,7 +34,7 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
     ]
     rows = [(heading(name, "en", comparison.currency), *_line(totals, name)) for name in shown]
     print_table("Totals", ("", *_HEADS), rows)
-    by = "loss_building" if pd.notna(totals.get("loss_building_diff")) else "loss_ratio"
+    by = comparison.measure
     what = heading(by, "en", comparison.currency)
     if len(comparison.districts) > 1:
         _print_largest(f"{what} by district", comparison.districts, ["district", "within"], by)
@@ -57,9 +57,12 @@ def _print_largest(title: str, frame: pd.DataFrame, labels: list[str], by: str) 
 
 def _line(row: Any, name: str) -> tuple[str, ...]:
     a, b, change = (row[f"{name}_{part}"] for part in ("a", "b", "diff"))
-    relative = f"{100 * change / a:+.1f} %" if a > 0 and not math.isnan(change) else "-"
+    relative = f"{100 * change / a:+.1f}%" if a > 0 and not math.isnan(change) else "-"
     if name == "loss_ratio":
         points = "-" if math.isnan(change) else f"{100 * change:+.1f} points"
         return percent(a), percent(b), points, relative
     show = "{:,.0f}".format if name == "assessed" else figure
-    return show(a), show(b), ("+" if change > 0 else "") + show(change), relative
+    difference = show(change)
+    if change > 0 and not difference.startswith("<"):
+        difference = "+" + difference
+    return show(a), show(b), difference, relative

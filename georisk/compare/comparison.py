@@ -35,6 +35,16 @@ class Comparison:
         return list(self.levels.values())[-1]
 
     @property
+    def language(self) -> str:
+        return str(self.runs[0].summary["language"])
+
+    @property
+    def measure(self) -> str:
+        """The figure that says where the change is largest."""
+        change = self.totals.iloc[0].get("loss_building_diff")
+        return "loss_building" if pd.notna(change) else "loss_ratio"
+
+    @property
     def names(self) -> tuple[str, str]:
         """The studies' names, or their folders' where those do not tell them apart."""
         a, b = (run.summary["name"] for run in self.runs)

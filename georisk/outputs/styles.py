@@ -4,8 +4,10 @@ Only the district layers are read, so the cost does not grow with the number of 
 """
 
 import sqlite3
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from itertools import takewhile
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,43 +59,57 @@ WHERE table_name != 'layer_styles'
 """
 
 
-class _Rule(NamedTuple):
+class Rule(NamedTuple):
     filter: str
     label: str
     colour: str
 
 
+Described = dict[str, tuple[str, str]]
+"""Each column's heading and description."""
+
+
+class Look(NamedTuple):
+    """How QGIS shows a layer: its columns, and the title and classes of its legend."""
+
+    columns: Described
+    title: str = ""
+    rules: Sequence[Rule] = ()
+    districts: bool = False
+
+
 def finish_geopackage(result: Result) -> None:
     """Describe every column that georisk wrote, and give every layer a default style."""
-    with closing(sqlite3.connect(result.folder / GEOPACKAGE)) as database, database:
+    file = result.folder / GEOPACKAGE
+    add_styles(file, lambda database, table, names: _look(database, table, names, result.summary))
+
+
+def add_styles(file: Path, look_of: Callable[[sqlite3.Connection, str, list[str]], Look]) -> None:
+    """``look_of`` is given each table with the names of its columns."""
+    with closing(sqlite3.connect(file)) as database, database:
         database.executescript("BEGIN;" + _SCHEMA)
         for table, geometry, shape in database.execute(_LAYERS).fetchall():
             listed = database.execute("SELECT name FROM pragma_table_info(?) WHERE NOT pk", [table])
-            names = [name for (name,) in listed if name != geometry]
-            described = described_columns(table, names, result.summary)
+            look = look_of(database, table, [name for (name,) in listed if name != geometry])
             database.executemany(
                 "INSERT OR REPLACE INTO gpkg_data_columns VALUES (?, ?, ?, ?, ?, NULL, NULL)",
-                [(table, name, alias, alias, text) for name, (alias, text) in described.items()],
+                [(table, name, alias, alias, text) for name, (alias, text) in look.columns.items()],
             )
-            aliases = {name: alias for name, (alias, _) in described.items()}
-            style = _style(database, table, shape, aliases, result.summary)
             database.execute(
                 "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name,"
                 " f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description)"
                 " VALUES ('', '', ?, ?, 'georisk', ?, '', 1, '')",
-                [table, geometry, style],
+                [table, geometry, _qml(table, shape, look)],
             )
 
 
-def described_columns(
-    table: str, names: list[str], summary: dict[str, Any]
-) -> dict[str, tuple[str, str]]:
+def described_columns(table: str, names: list[str], summary: dict[str, Any]) -> Described:
     """The heading and description of each of a table's columns that is not the user's own."""
     language, currency = summary["language"], summary["currency"]
     if table in _WITH_USERS_COLUMNS:  # ours come first; theirs may share a name with another table
         names = list(takewhile(lambda n: n not in _NEVER_OURS_THERE and description(n), names))
     parents = names[2 : names.index("within")] if _is_districts(table, summary) else []
-    described: dict[str, tuple[str, str]] = {}
+    described: Described = {}
     for name in names:
         if name in parents:
             alias, text = name, say("columns._parent", language, name=name)
@@ -111,41 +127,40 @@ def _is_districts(table: str, summary: dict[str, Any]) -> bool:
     return any(level["layer"] == table for level in summary["levels"])
 
 
-def _style(
-    database: sqlite3.Connection,
-    table: str,
-    shape: str | None,
-    aliases: dict[str, str],
-    summary: dict[str, Any],
-) -> str:
+def _look(
+    database: sqlite3.Connection, table: str, names: list[str], summary: dict[str, Any]
+) -> Look:
     language, districts = summary["language"], _is_districts(table, summary)
-    if shape is None:
-        title, rules = "", []
-    elif table == "facilities":
-        title, rules = aliases["verdict"], _verdict_rules(language)
+    columns = described_columns(table, names, summary)
+    if table == "facilities":
+        column, rules = "verdict", _verdict_rules(language)
     elif table == "retrofit":
-        title, rules = aliases["selected"], _retrofit_rules(language)
+        column, rules = "selected", _retrofit_rules(language)
     elif districts:
         column = "loss_building" if summary["totals"].get("loss_building") else "loss_ratio"
         quoted = table.replace('"', '""')
-        cells = database.execute(f'SELECT {column} FROM "{quoted}" WHERE geom NOT NULL').fetchall()
+        cells = database.execute(f'SELECT {column} FROM "{quoted}" WHERE district_id').fetchall()
         breaks = round_breaks(np.array(cells, float).ravel(), smallest=_smallest(column))
-        title, rules = aliases[column], _graduated_rules(column, breaks, summary)
-    elif "loss_ratio" in aliases:
-        breaks = list(_LOSS_RATIO_BREAKS)
-        title, rules = aliases["loss_ratio"], _graduated_rules("loss_ratio", breaks, summary)
+        rules = _graduated_rules(column, breaks, summary)
+    elif "loss_ratio" in columns:
+        column = "loss_ratio"
+        rules = _graduated_rules(column, list(_LOSS_RATIO_BREAKS), summary)
     else:
-        title, rules = "", []
+        return Look(columns)
+    return Look(columns, columns[column][0], rules, districts)
+
+
+def _qml(table: str, shape: str | None, look: Look) -> str:
     kinds = (("POINT", "marker"), ("LINE", "line"))
     return render(
         "layer.qml",
         symbol=next((kind for word, kind in kinds if word in (shape or "")), "fill"),
         table=table,
-        title=title,
-        rules=rules,
-        aliases=aliases,
-        districts=districts,
-        label="district" if districts else "name" if table == "facilities" else None,
+        title=look.title,
+        rules=look.rules if shape else [],
+        aliases={name: alias for name, (alias, _) in look.columns.items()},
+        districts=look.districts,
+        label="district" if look.districts else "name" if table == "facilities" else None,
     )
 
 
@@ -154,7 +169,7 @@ def _smallest(column: str) -> float:
     return 0.001 if column == "loss_ratio" else 1.0
 
 
-def _graduated_rules(column: str, breaks: list[float], summary: dict[str, Any]) -> list[_Rule]:
+def _graduated_rules(column: str, breaks: list[float], summary: dict[str, Any]) -> list[Rule]:
     language = summary["language"]
 
     def show(limit: float) -> str:
@@ -166,19 +181,19 @@ def _graduated_rules(column: str, breaks: list[float], summary: dict[str, Any]) 
     for band in bands(breaks, show, language):
         tests = [f'"{column}" >= {band.low or 0:f}']
         tests += [f'"{column}" < {band.high:f}'] if band.high else []
-        rules.append(_Rule(" AND ".join(tests), band.label, band.colour))
-    return [*rules, _Rule(f'"{column}" IS NULL', say("report.no_data", language), NO_DATA)]
+        rules.append(Rule(" AND ".join(tests), band.label, band.colour))
+    return [*rules, Rule(f'"{column}" IS NULL', say("report.no_data", language), NO_DATA)]
 
 
-def _verdict_rules(language: str) -> list[_Rule]:
+def _verdict_rules(language: str) -> list[Rule]:
     return [
-        _Rule(f"\"verdict\" = '{word}'", say(f"screening.verdict_{word}", language), colour)
+        Rule(f"\"verdict\" = '{word}'", say(f"screening.verdict_{word}", language), colour)
         for word, colour in VERDICT_COLOURS.items()
     ]
 
 
-def _retrofit_rules(language: str) -> list[_Rule]:
+def _retrofit_rules(language: str) -> list[Rule]:
     return [
-        _Rule('"selected"', say("map.yes", language), VERDICT_COLOURS["compliant"]),
-        _Rule('NOT "selected"', say("map.no", language), NO_DATA),
+        Rule('"selected"', say("map.yes", language), VERDICT_COLOURS["compliant"]),
+        Rule('NOT "selected"', say("map.no", language), NO_DATA),
     ]

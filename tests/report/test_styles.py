@@ -1,35 +1,15 @@
-import json
-import os
 import sqlite3
-import subprocess
 from contextlib import closing
-from pathlib import Path
 
 import pandas as pd
-import pytest
 
 from georisk.outputs.styles import finish_geopackage
+from tests.report.system import layers_in_qgis, system_python
 from tests.studies import boxes, run, street
-
-SYSTEM_PYTHON = "/usr/bin/python3"
-
-
-def system_python(module, *arguments):
-    """Run the Python that Debian's QGIS and GDAL packages serve; skip if it lacks ``module``."""
-    if not Path(SYSTEM_PYTHON).exists():
-        pytest.skip(f"needs {module} for {SYSTEM_PYTHON}")
-    environment = {"HOME": str(Path.home()), "PATH": os.defpath, "QT_QPA_PLATFORM": "offscreen"}
-    command = [SYSTEM_PYTHON, *map(str, arguments)]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
-    if f"No module named '{module}'" in done.stderr:
-        pytest.skip(f"needs {module} for {SYSTEM_PYTHON}")
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def in_qgis(result, *layers):
-    probe = Path(__file__).with_name("qgis_probe.py")
-    return json.loads(system_python("qgis", probe, result.folder / "results.gpkg", *layers))
+    return layers_in_qgis(result.folder / "results.gpkg", *layers)
 
 
 def query(result, sql):

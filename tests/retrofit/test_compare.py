@@ -5,7 +5,10 @@ import pandas as pd
 import pytest
 
 from georisk.compare.comparison import compare
+from georisk.compare.files import write_comparison
 from georisk.compare.pairing import paired_levels
+from tests.map.pages import embedded
+from tests.report.system import layers_in_qgis
 from tests.studies import boxes, run, street
 
 VILLAGES = boxes(
@@ -113,3 +116,15 @@ def test_runs_are_never_written_over(before, cli, tmp_path):
     assert (done.exit_code, "another --out" in done.stderr) == (2, True)
     assert {path: path.read_bytes() for path in before.folder.iterdir()} == files
     assert "holds no georisk results" in cli("compare", before.folder, tmp_path).stderr
+
+
+def test_the_map_warns_and_qgis_colours_falls_and_rises_apart(before, tmp_path):
+    houses = street(7, value=[50, 100, 300, 400, 900, 900, 700])
+    write_comparison(compare(before, town(houses=houses)), tmp_path)
+    assert "different values" in embedded(tmp_path / "compare.html")["notes"][0]
+    seen = layers_in_qgis(tmp_path / "compare.gpkg", "districts")["districts"]
+    layer = gpd.read_file(tmp_path / "compare.gpkg", layer="districts")
+    found = dict(zip(layer["value_diff"].tolist(), seen["classes"], strict=True))
+    words = {change: [label.split()[0] for label in labels] for change, labels in found.items()}
+    assert words == {-150: ["Falls"], 0: ["No"], 700: ["Rises"]}
+    assert seen["aliases"]["loss_building_diff"] == "Building loss (IDR), B − A"

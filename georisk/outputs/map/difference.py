@@ -1,7 +1,7 @@
 """The map of the difference between two runs."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -22,7 +22,7 @@ def write_difference_map(
     title: str,
     language: str = "en",
     currency: str | None = None,
-    report: str | None = None,
+    notes: Sequence[str] = (),
 ) -> None:
     """Write an offline map of B minus A by district, in colours that diverge from zero.
 
@@ -30,8 +30,8 @@ def write_difference_map(
     ``district``, optionally ``within``, and pairs such as ``loss_building_a`` and
     ``loss_building_b``. Every pair named in ``figures.UNITS`` is shown, and other columns are
     passed over. A row may lack geometry; a figure that either side lacks has no difference.
-    ``totals`` are the two summaries' totals, ``names`` what to call A and B, and ``report`` the
-    name of a page to link to.
+    ``totals`` are the two summaries' totals, ``names`` what to call A and B, and ``notes`` the
+    warnings to show under the headline.
     """
     from georisk.outputs.map.page import Page
 
@@ -46,6 +46,7 @@ def write_difference_map(
     overall = {key: row[0] for key, row in figures.columns(_change(a, b)).items()}
     content = frame_content(title, language, currency) | {
         "levels": levels,
+        "notes": list(notes),
         "hazards": [{"name": "", "totals": overall}],
         "sides": [
             {"name": name, "totals": figures.one_row(side)}
@@ -54,7 +55,7 @@ def write_difference_map(
     }
     if not any(any(level["outlines"]) for level in levels):
         content["notes"].append(say("map.no_districts", language))
-    Page(content, report=report).write(path)
+    Page(content).write(path)
 
 
 def _change(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
