@@ -6,7 +6,7 @@ from typing import Any
 from georisk.messages import local_marks, say
 from georisk.outputs.formatting import UNKNOWN
 from georisk.outputs.typology_tables import TextTable
-from georisk.outputs.words import Words
+from georisk.outputs.words import Words, hazard_name
 from georisk.vulnerability.fragility import ALL_STATES, DAMAGE_STATES
 
 Record = dict[str, Any]
@@ -65,7 +65,7 @@ class Steps(Words):
         hazard, shaking = self.record["hazard"], self.record["shaking"]
         title = self.word(
             "title_shaking",
-            name=hazard["name"],
+            name=hazard_name(hazard["name"], self.language),
             magnitude=float(hazard["magnitude"]),
             duration=self.word(f"duration_{hazard['duration']}"),
         )

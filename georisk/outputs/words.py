@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from georisk.messages import say, topic
+from georisk.messages import local_marks, say, topic
 from georisk.outputs import formatting
 from georisk.outputs.columns import heading
 from georisk.vulnerability.hazus import building_types
@@ -12,6 +12,21 @@ from georisk.vulnerability.hazus import building_types
 _MONEY = re.compile(r"value|aal|grant|loss_(?!ratio).*")
 _SHARE = re.compile(r"loss_ratio|share.*|p_.*")
 _COUNTED = ("buildings", "assessed", "surveyed", "count", "storeys")
+_DEFAULT_HAZARDS = {
+    "design_earthquake": "design earthquake",
+    "scenario": "scenario",
+    "scenario_of": r"M ([\d.]+) scenario",
+    "years": r"([\d.]+) years",
+}
+
+
+def hazard_name(name: str, language: str) -> str:
+    """The names that unnamed hazards get, translated. Any other stays as typed."""
+    for key, pattern in _DEFAULT_HAZARDS.items():
+        if language != "en" and (found := re.fullmatch(pattern, name)):
+            number = local_marks("".join(found.groups()), language)
+            return say(f"report.{key}", language, number=number)
+    return name
 
 
 @dataclass

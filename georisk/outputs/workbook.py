@@ -10,6 +10,7 @@ import pyogrio
 from georisk.messages import Note, say, topic
 from georisk.outputs.columns import description, heading
 from georisk.outputs.result import GEOPACKAGE, Result
+from georisk.outputs.words import hazard_name
 from georisk.outputs.xlsx import Sheet, write_sheets
 
 MOST_ROWS = 100_000
@@ -40,6 +41,10 @@ class _Contents:
         )
         self.language: str = result.summary["language"]
         self.notes = [Note(**note) for note in result.summary["notes"]]
+        self.hazards = {
+            hazard["key"]: hazard_name(hazard["name"], self.language)
+            for hazard in result.summary["hazards"]
+        }
 
     def sheets(self) -> Iterator[Sheet]:
         yield self._totals()
@@ -61,8 +66,7 @@ class _Contents:
         if "district_hazards" in self.tables:
             labels = ("layer", "district_id", "district", "hazard")
             name, frame = self._read(None, "district_hazards", columns=[*labels, *_BY_HAZARD])
-            names = {hazard["key"]: hazard["name"] for hazard in self.summary["hazards"]}
-            frame["hazard"] = frame["hazard"].map(lambda key: names[key] or key)
+            frame["hazard"] = frame["hazard"].map(self.hazards)
             yield self._sheet(name, _placed(frame, places), frozen=2)
         if "retrofit" in self.tables:
             name, frame = self._read(None, "retrofit", MOST_RETROFIT_ROWS)
@@ -112,7 +116,7 @@ class _Contents:
         summary, retrofit = self.summary, self.summary.get("retrofit") or {}
         about = {
             "study": summary["name"] or None,
-            "hazard": summary["hazards"][0]["name"] or None,
+            "hazard": next(iter(self.hazards.values())),
             "created": summary["created"],
             "rows": summary["rows"],
             "assessed_rows": summary["assessed_rows"],
@@ -140,7 +144,7 @@ class _Contents:
             for h in hazards
         ]
         frame = pd.DataFrame(rows, dtype=float)
-        frame.insert(0, "hazard", [hazard["name"] or hazard["key"] for hazard in hazards])
+        frame.insert(0, "hazard", list(self.hazards.values()))
         return self._sheet(self._say("hazards"), frame)
 
     def _assumptions(self) -> Sheet:

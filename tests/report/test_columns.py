@@ -9,6 +9,7 @@ from georisk.messages import topic
 from georisk.outputs.breaks import round_breaks
 from georisk.outputs.columns import description, heading
 from georisk.outputs.styles import described_columns
+from georisk.outputs.words import hazard_name
 from georisk.pipeline.deliver import RUN_FILES
 from georisk.status import Status
 
@@ -69,3 +70,10 @@ def test_breaks_are_round_and_part_the_values():
     assert round_breaks(np.arange(1.0, 101)) == [20, 40, 60, 80]
     assert round_breaks(np.linspace(0.20, 0.25, 51)) == [0.21, 0.22, 0.23, 0.24]
     assert round_breaks(np.array([0, np.nan])) == []
+
+
+def test_only_default_hazard_names_are_translated():
+    names = ["design earthquake", "M 7.5 scenario", "475 years", "Lembang scenario"]
+    expected = ["gempa rencana", "skenario M 7,5", "475 tahun", "Lembang scenario"]
+    assert [hazard_name(name, "id") for name in names] == expected
+    assert [hazard_name(name, "en") for name in names] == names

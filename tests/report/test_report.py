@@ -40,7 +40,8 @@ def test_the_page_shows_the_results(everything, open_page, tmp_path):  # noqa: F
     worst = everything.districts.nlargest(10, "loss_building")
     assert page.locator(".worst .name").all_inner_texts() == worst["district"].tolist()
     heavy = page.locator(".worst td:nth-child(3)").all_inner_texts()
-    assert heavy == list(map(number, worst["rusak_berat"]))
+    ranges = worst[["rusak_berat", "rusak_berat_p05", "rusak_berat_p95"]].map(number)
+    assert heavy == ["{}\n{} to {}".format(*row) for row in ranges.to_numpy()]
     assert page.locator(".hazards .name").all_inner_texts() == ["rare", "frequent"]
     assert money(totals["retrofit_avoided_loss"], "IDR") in page.inner_text("#retrofit")
     first = page.locator(".retrofit").last.locator(".name").all_inner_texts()

@@ -10,6 +10,7 @@ from georisk.outputs.map import areas, buildings, figures, grid, overlays
 from georisk.outputs.map.footprints import footprint_batches
 from georisk.outputs.map.plane import Plane
 from georisk.outputs.result import Result
+from georisk.outputs.words import hazard_name
 
 MAX_ROWS = 1_500_000
 """A larger study gets a grid summary in place of its buildings: a phone could not hold them."""
@@ -45,7 +46,7 @@ def run_content(result: Result) -> tuple[dict[str, Any], list[str]]:
     lattice = result.table("shaking_grid") if "shaking_grid" in tables else None
     content["hazards"] = [
         {
-            "name": hazard["name"],
+            "name": hazard_name(hazard["name"], language),
             "totals": figures.one_row(hazard["totals"] if n else summary["totals"], published),
             "shaking": None
             if lattice is None

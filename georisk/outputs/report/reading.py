@@ -8,7 +8,7 @@ import pandas as pd
 
 from georisk.outputs.map.figures import FEWEST_BUILDINGS
 from georisk.outputs.result import Result
-from georisk.outputs.words import Words
+from georisk.outputs.words import Words, hazard_name
 
 
 class Reading(Words):
@@ -42,17 +42,15 @@ class Reading(Words):
         """The rows that a published page must not show: too few buildings stand behind them."""
         return self.published & table["assessed"].round(6).between(0, self.fewest, "neither")
 
-    def hazard_name(self, hazard: Mapping[str, Any]) -> str:
-        name, years = hazard["name"], hazard["return_period"]
-        if name == "design earthquake":
-            name = self.word("design_earthquake")
-        return self.word("with_period", name=name, years=years) if years else name
-
     @property
     def subtitle(self) -> str:
         hazard = self.summary["hazards"][0]
+        name, years = hazard_name(hazard["name"], self.language), hazard["return_period"]
+        if years:
+            unnamed = hazard["name"] == f"{years:g} years"
+            name = self.word("once_in" if unnamed else "with_period", name=name, years=years)
         magnitude = self.word("magnitude", magnitude=float(hazard["magnitude"]))
-        return " · ".join([self.hazard_name(hazard), magnitude, self.summary["created"][:10]])
+        return " · ".join([name, magnitude, self.summary["created"][:10]])
 
 
 def known(figures: Mapping[Any, Any]) -> dict[str, Any]:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from georisk.messages import say
-from georisk.outputs.formatting import UNKNOWN
+from georisk.outputs.formatting import UNKNOWN, number
 from georisk.outputs.html import STATE_COLOURS
 from georisk.outputs.report.reading import Reading, known
+from georisk.outputs.words import hazard_name
 
 _MOST_TYPES, _MOST_REGIONS, _MOST_FACILITIES = 12, 30, 50
 _FIGURES = ("assessed", "rusak_berat", "loss_building", "loss_ratio", "deaths")
@@ -37,6 +38,8 @@ class Row:
     cells: list[str] = field(default_factory=list)
     bar: list[Segment] = field(default_factory=list)
     rank: int | None = None
+    spans: dict[int, str] = field(default_factory=dict)
+    """The range under a cell, by the cell's position."""
 
 
 @dataclass
@@ -76,10 +79,26 @@ def _results(
     """The same figures for each name, detail and row of results."""
     columns = [name for name in _FIGURES if any(name in row for *_, row in named)]
     rows = [
-        Row(name, detail, [study.figure(c, row.get(c)) for c in columns], damage_bar(study, row))
+        Row(
+            name,
+            detail,
+            [study.figure(column, row.get(column)) for column in columns],
+            damage_bar(study, row),
+            spans={n: _span(study, c, row) for n, c in enumerate(columns) if f"{c}_p05" in row},
+        )
         for name, detail, row in named
     ]
-    return Table([title, *map(study.heading, columns)], rows)
+    notes = [study.word("table_ranges")] if any(row.spans for row in rows) else []
+    return Table([title, *map(study.heading, columns)], rows, notes)
+
+
+def _span(study: Reading, column: str, row: Mapping[str, Any]) -> str:
+    """Without the currency, which the figure above it has."""
+    low, high = (number(row.get(f"{column}_{end}"), study.language) for end in ("p05", "p95"))
+    if low == high:
+        return ""
+    digits, _, scale = low.partition(" ")
+    return study.word("range", low=digits if scale and high.endswith(scale) else low, high=high)
 
 
 def _districts(study: Reading, title: str, ranked: pd.DataFrame, most: int) -> Table | None:
@@ -142,9 +161,9 @@ def hazards(study: Reading) -> Table | None:
     for hazard in listed:
         years = hazard["return_period"]
         detail = study.word("once_in", years=years) if years else ""
-        named.append((hazard["name"], detail, known(hazard["totals"])))
+        named.append((hazard_name(hazard["name"], study.language), detail, known(hazard["totals"])))
     table = _results(study, study.heading("hazard"), named)
-    table.notes.append(study.word("first_hazard", name=listed[0]["name"]))
+    table.notes.append(study.word("first_hazard", name=named[0][0]))
     if "aal" in study.totals:
         table.notes.append(study.word("says_aal", figure=study.money(study.totals["aal"])))
     return table
