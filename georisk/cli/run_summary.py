@@ -1,29 +1,29 @@
 """The short account of a run that the terminal shows."""
 
-import math
 from typing import Any
 
 import click
 
 from georisk.cli.terminal import print_table
 from georisk.messages import say
+from georisk.outputs import formatting
 from georisk.outputs.result import Result
 
 _WORST = 5
+_DIGITS = 3
 
 
 def figure(value: float | None) -> str:
-    """Three significant digits: the model supports no more."""
-    if value is None or math.isnan(value):
-        return "-"
-    for size, word in ((1e12, " trillion"), (1e9, " billion"), (1e6, " million")):
-        if abs(value) >= size:
-            return figure(value / size) + word
-    return f"{float(f'{value:.3g}'):,g}" if abs(value) >= 1 else f"{round(value, 2):g}"
+    return _plain(formatting.number(value, digits=_DIGITS, smallest=0.001))
 
 
 def percent(share: float | None) -> str:
-    return "-" if share is None or math.isnan(share) else f"{100 * share:.1f} %"
+    return _plain(formatting.percent(share, digits=_DIGITS))
+
+
+def _plain(text: str) -> str:
+    """Not every console has the typographer's minus and dash."""
+    return text.replace("−", "-").replace(formatting.UNKNOWN, "-")
 
 
 def print_summary(result: Result) -> None:

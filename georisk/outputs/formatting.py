@@ -15,16 +15,18 @@ _SMALLEST = 0.1
 _SYMBOLS = {"IDR": "Rp"}
 
 
-def number(value: float | None, language: str = "en", digits: int = 2) -> str:
+def number(
+    value: float | None, language: str = "en", digits: int = 2, smallest: float = _SMALLEST
+) -> str:
     """An estimate to two significant digits: ``820``, ``1,300``, ``3.4 million``, ``< 0.1``."""
     if value is None or not math.isfinite(value):
         return UNKNOWN
-    if -_SMALLEST < value < 0:
-        return "> " + number(-_SMALLEST, language)
+    if -smallest < value < 0:
+        return "> " + number(-smallest, language, digits, smallest)
     if value < 0:
-        return "−" + number(-value, language, digits)
-    if 0 < value < _SMALLEST:
-        return "< " + number(_SMALLEST, language)
+        return "−" + number(-value, language, digits, smallest)
+    if 0 < value < smallest:
+        return "< " + number(smallest, language, digits, smallest)
     rounded = _significant(value, digits)
     for word, power in _SCALES:
         if rounded >= 10**power:
