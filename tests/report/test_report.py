@@ -1,8 +1,10 @@
 import html
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import pdist
 
 from georisk.messages import say
 from georisk.outputs.formatting import money, number
@@ -41,8 +43,8 @@ def test_the_page_shows_the_results(everything, open_page, tmp_path):  # noqa: F
     assert page.locator(".worst .name").all_inner_texts() == worst["district"].tolist()
     heavy = page.locator(".worst td:nth-child(3)").all_inner_texts()
     ranges = worst[["rusak_berat", "rusak_berat_p05", "rusak_berat_p95"]].map(number)
-    assert heavy == ["{}\n{} to {}".format(*row) for row in ranges.to_numpy()]
-    assert page.locator(".hazards .name").all_inner_texts() == ["rare", "frequent"]
+    assert heavy == ["{}\n{}–{}".format(*row) for row in ranges.to_numpy()]
+    assert page.locator(".hazards .name").all_inner_texts() == ["frequent", "rare"]
     assert money(totals["retrofit_avoided_loss"], "IDR") in page.inner_text("#retrofit")
     first = page.locator(".retrofit").last.locator(".name").all_inner_texts()
     assert first == everything.table("retrofit")["building_id"][:10].tolist()
@@ -141,3 +143,15 @@ def test_no_coordinates_and_no_shaking(tmp_path):
     text = text_of(run(rows, hazard={"sa03": 0, "sa10": 0}), tmp_path)
     assert "There is no map" in text
     assert not re.search(r"\bnan\b|\bNone\b(?! 100%)", text)
+
+
+def test_namesakes_and_the_numbers_of_close_districts_are_told_apart(tmp_path):
+    corners = [(0, 0), (100, 0), (200, 0), (0, 100), (20_000, 0)]
+    areas = boxes(corners, 100, kec=list("PQQQQ"), desa=list("AABCD"))
+    houses = boxes([(x + 9, y + 9) for x, y in corners], type="URML", value=[5, 4, 3, 2, 1])
+    result = run(houses, districts={"path": areas, "levels": ["kec", "desa"]})
+    page = report(result, tmp_path).read_text(encoding="utf-8")
+    assert "A (P), A (Q) and B together" in page
+    centres = np.array(re.findall(r'cx="(\d+)" cy="(\d+)" r="22"', page), float)
+    assert len(centres) == 5
+    assert pdist(centres).min() >= 44

@@ -1,5 +1,6 @@
 """The answer, before any table: a few figures and plain sentences."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from georisk.messages import Note
@@ -57,10 +58,12 @@ def _where(study: Reading) -> list[str]:
     worst = study.districts[study.districts[study.measure] > 0]
     if len(worst) < 5 or study.measure == "loss_ratio":
         return []
-    names, share = (
-        worst["district"][:3],
-        worst[study.measure][:3].sum() / study.totals[study.measure],
-    )
+    share = worst[study.measure][:3].sum() / study.totals[study.measure]
+    namesakes = Counter(study.districts["district"])
+    names = [
+        f"{name} ({within})" if namesakes[name] > 1 and within else name
+        for name, within in zip(worst["district"][:3], worst["within"][:3].fillna(""), strict=True)
+    ]
     values = dict(zip(("first", "second", "third"), names, strict=True))
     return [study.word(f"says_where_{study.measure}", share=study.percent(share), **values)]
 

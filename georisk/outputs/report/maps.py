@@ -23,6 +23,7 @@ _KM_PER_DEGREE = 111.2
 _MOST_DISTRICTS, _MOST_ROWS = 5_000, 250_000
 _CELLS_ACROSS = 40
 _RANKED = 10
+_BADGE = 48  # the width of a rank's circle, with a gap
 
 
 class Panel(NamedTuple):
@@ -42,7 +43,8 @@ class Picture:
     paths: list[str] = field(default_factory=list)
     height: int = 0
     scale: tuple[int, str] = (0, "")
-    ranks: list[tuple[int, int]] = field(default_factory=list)
+    ranks: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """The x and y of each ranked district, and those of its number."""
     is_grid: bool = False
 
 
@@ -108,7 +110,7 @@ def _district_picture(study: Reading) -> Picture | None:
         _paths(outlines[seen]),
         sheet.height,
         sheet.scale_bar(study.language),
-        [_label_place(outline) for outline in worst],
+        _spread([_label_place(outline) for outline in worst], sheet.height),
     )
 
 
@@ -117,12 +119,30 @@ def _degrees(xy: Floats, crs: pyproj.CRS) -> Floats:
     return np.column_stack(to_degrees.transform(xy[:, 0], xy[:, 1], errcheck=False))
 
 
-def _label_place(outline: shapely.Geometry | None) -> tuple[int, int]:
-    """Off the page for a district that has no outline."""
+def _label_place(outline: shapely.Geometry | None) -> complex:
+    """As x + iy. Off the page for a district that has no outline."""
     if outline is None or outline.is_empty:
-        return -WIDTH, -WIDTH
+        return complex(-WIDTH, -WIDTH)
     point = shapely.point_on_surface(outline)
-    return round(point.x), round(point.y)
+    return complex(point.x, point.y)
+
+
+def _spread(places: list[complex], height: int) -> list[tuple[int, int, int, int]]:
+    """Numbers that would hide one another move to the nearest free spots on the sheet."""
+    ways = np.exp(2j * np.pi * np.arange(16) / 16)
+    steps = np.outer(np.arange(1, 6, 0.5) * _BADGE, ways).ravel()
+    badges: list[complex] = []
+    for n, place in enumerate(places):
+        others, spots = np.array([*badges, *places[:n], *places[n + 1 :]]), place + steps
+        clear = np.abs(spots[:, np.newaxis] - others).min(axis=1, initial=np.inf) >= _BADGE
+        clear &= np.abs(spots.real - WIDTH / 2) < (WIDTH - _BADGE) / 2
+        clear &= np.abs(spots.imag - height / 2) < (height - _BADGE) / 2
+        crowded = (np.abs(place - others) < _BADGE).any()
+        badges.append(spots[clear][0] if crowded and clear.any() else place)
+    return [
+        (round(place.real), round(place.imag), round(badge.real), round(badge.imag))
+        for place, badge in zip(places, badges, strict=True)
+    ]
 
 
 def _paths(outlines: Objects) -> list[str]:

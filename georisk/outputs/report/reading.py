@@ -42,15 +42,21 @@ class Reading(Words):
         """The rows that a published page must not show: too few buildings stand behind them."""
         return self.published & table["assessed"].round(6).between(0, self.fewest, "neither")
 
+    def hazard_label(self, hazard: Mapping[str, Any]) -> tuple[str, str]:
+        """A hazard's name, and its return period unless that is all the name says."""
+        years = hazard["return_period"]
+        period = self.word("once_in", years=years) if years else ""
+        if years and hazard["name"] == f"{years:g} years":
+            return period, ""
+        return hazard_name(hazard["name"], self.language), period
+
     @property
     def subtitle(self) -> str:
         hazard = self.summary["hazards"][0]
-        name, years = hazard_name(hazard["name"], self.language), hazard["return_period"]
-        if years:
-            unnamed = hazard["name"] == f"{years:g} years"
-            name = self.word("once_in" if unnamed else "with_period", name=name, years=years)
-        magnitude = self.word("magnitude", magnitude=float(hazard["magnitude"]))
-        return " · ".join([name, magnitude, self.summary["created"][:10]])
+        parts, magnitude = list(self.hazard_label(hazard)), float(hazard["magnitude"])
+        if f"M {magnitude:g} " not in hazard["name"]:
+            parts.append(self.word("magnitude", magnitude=magnitude))
+        return " · ".join(filter(None, [*parts, self.summary["created"][:10]]))
 
 
 def known(figures: Mapping[Any, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The report's tables, as text that is ready to show."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -10,7 +11,6 @@ from georisk.messages import say
 from georisk.outputs.formatting import UNKNOWN, number
 from georisk.outputs.html import STATE_COLOURS
 from georisk.outputs.report.reading import Reading, known
-from georisk.outputs.words import hazard_name
 
 _MOST_TYPES, _MOST_REGIONS, _MOST_FACILITIES = 12, 30, 50
 _FIGURES = ("assessed", "rusak_berat", "loss_building", "loss_ratio", "deaths")
@@ -98,7 +98,7 @@ def _span(study: Reading, column: str, row: Mapping[str, Any]) -> str:
     if low == high:
         return ""
     digits, _, scale = low.partition(" ")
-    return study.word("range", low=digits if scale and high.endswith(scale) else low, high=high)
+    return f"{digits if scale and high.endswith(scale) else low}–{high}"
 
 
 def _districts(study: Reading, title: str, ranked: pd.DataFrame, most: int) -> Table | None:
@@ -157,13 +157,12 @@ def hazards(study: Reading) -> Table | None:
     listed = study.summary["hazards"]
     if len(listed) < 2:
         return None
-    named = []
-    for hazard in listed:
-        years = hazard["return_period"]
-        detail = study.word("once_in", years=years) if years else ""
-        named.append((hazard_name(hazard["name"], study.language), detail, known(hazard["totals"])))
+    named = [
+        (*study.hazard_label(hazard), known(hazard["totals"]))
+        for hazard in sorted(listed, key=lambda hazard: hazard["return_period"] or math.inf)
+    ]
     table = _results(study, study.heading("hazard"), named)
-    table.notes.append(study.word("first_hazard", name=named[0][0]))
+    table.notes.append(study.word("first_hazard", name=study.hazard_label(listed[0])[0]))
     if "aal" in study.totals:
         table.notes.append(study.word("says_aal", figure=study.money(study.totals["aal"])))
     return table
@@ -201,7 +200,10 @@ def facilities(study: Reading) -> Table | None:
 
 def other_totals(study: Reading) -> list[tuple[str, str]]:
     return [
-        (study.heading(name), study.figure(name, study.totals[name]))
+        (
+            study.word("mean_downtime") if name == "downtime_days" else study.heading(name),
+            study.figure(name, study.totals[name]),
+        )
         for name in _OTHER_TOTALS
         if name in study.totals
     ]
