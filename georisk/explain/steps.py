@@ -189,6 +189,8 @@ class Steps(Words):
         return [self._share(ratio), *money]
 
     def _input(self, name: str, value: Any) -> str:
+        if name == "design_level" or (name == "type" and value == "mixture"):
+            return self.level_name(value) or UNKNOWN
         if name == "type" and (words := self.type_name(value or "")):
             return f"{value} ({words})"
         return self.money(value, _DIGITS) if name == "value" else self._exact(value)

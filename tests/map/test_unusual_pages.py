@@ -161,8 +161,7 @@ def test_counted_points_without_districts_or_money(open_page):
         "Share heavily damaged",
     ]
     assert "usable location: 1." in shown.text("#overview > .note")
-    shown.choose("metric", "Heavily damaged")
-    assert "125 m grid" in shown.text("#legend h2")
+    assert shown.text("#legend h2") == "Heavily damaged · 125 m grid"
     for text, value in zip(
         shown.texts("#list b"), result.buildings["rusak_berat"][:3], strict=True
     ):
@@ -281,6 +280,14 @@ def test_a_published_map_has_a_grid_only_where_districts_are_few(districts, leve
     layer = named(strips(31, desa=[f"d{n}" for n in range(31)]))
     result = studies.run(houses, PRICED, districts=layer, map={"buildings": False})
     assert len(content.run_content(result)[0]["levels"]) == levels
+
+
+def test_a_difference_map_opens_on_a_level_that_has_differences(open_page, tmp_path):
+    fine = strips(2, district=["Old", "New"], value_a=[1, None], value_b=[None, 1])
+    coarse = studies.boxes([(0, 0)], 2000, district=["All"], deaths_a=8, deaths_b=5)
+    totals, path = ({"deaths": 8}, {"deaths": 5}), tmp_path / "map.html"
+    write_difference_map(path, {"kota": coarse, "desa": fine}, totals, ("a", "b"), "Plan")
+    assert MapPage(open_page, path).texts("#list .value b") == ["−3"]
 
 
 def test_a_difference_map_diverges_from_zero(open_page, tmp_path):

@@ -65,7 +65,8 @@ def _district_levels(result: Result, plane: Plane, published: bool) -> list[dict
     by_hazard = result.table("district_hazards") if others else None
     by_type = result.table("district_typologies")
     for level in summary["levels"]:
-        frame = result.table(level["layer"])
+        # The finest is the largest to read, and the result keeps it for the report.
+        frame = result.districts if level["layer"] == "districts" else result.table(level["layer"])
         if frame["district_id"].isna().all():
             continue
         ids, tables = _ids(frame), [frame]

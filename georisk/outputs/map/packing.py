@@ -42,8 +42,8 @@ def two_digits(values: Floats) -> str:
     positive = values > 0
     size = np.where(positive, values, 1).clip(10 * _POWERS_OF_TEN[0], _POWERS_OF_TEN[-1])
     # A rough logarithm is quick, and enough: 100e2 and 10e3 are the same figure.
-    power = np.log(size.astype(np.float32)) * math.log10(math.e) - (_LEAST_POWER + 1)
-    power = power.astype(np.uint8)
+    decades = np.log(size.astype(np.float32)) * math.log10(math.e)
+    power = (decades - (_LEAST_POWER + 1)).astype(np.uint8)
     digits = (size / _POWERS_OF_TEN.take(power) + (0.5 + 1e-9)).astype(np.uint8)
     return _deflated([digits * positive + (values == 0), power * positive])
 

@@ -1,6 +1,8 @@
 // What the reader has chosen, and what follows from it.
 
 const MOST_AREAS_AT_FIRST = 600;
+// As in the report. A ratio would put an area with one weak building at the top of the list.
+const FIRST_METRICS = data.sides ? [] : ["loss_building", "rusak_berat"];
 const FLAGS = { share_surveyed: "surveyed", retrofit_selected: "retrofit_selected" };
 const PER_BUILDING_SMALLEST = 0.001;
 
@@ -15,7 +17,11 @@ const state = {
 
 function firstLevel() {
   const drawn = levels.filter((level) => level.drawn.length);
-  const legible = drawn.filter((level) => level.peopled.length <= MOST_AREAS_AT_FIRST);
+  const legible = drawn.filter(
+    (level) =>
+      level.peopled.length <= MOST_AREAS_AT_FIRST &&
+      data.metrics.some((key) => level.column(key, 0)),
+  );
   return legible.pop() ?? drawn[0] ?? levels[0] ?? null;
 }
 
@@ -68,7 +74,9 @@ function ranking() {
 let shown;
 
 function derive() {
-  if (!hasMetric(state.metric)) state.metric = data.metrics.find(hasMetric) ?? null;
+  if (!hasMetric(state.metric)) {
+    state.metric = [...FIRST_METRICS, ...data.metrics].find(hasMetric) ?? null;
+  }
   if (state.view === "shaking" && !currentLattice()) state.view = "areas";
   const column = buildingColumn(state.metric, state.hazard);
   const view = state.view === "buildings" && !column ? "areas" : state.view;
