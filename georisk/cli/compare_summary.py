@@ -46,6 +46,10 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
 
 
 def _print_largest(title: str, frame: pd.DataFrame, labels: list[str], by: str) -> None:
+    frame = frame[frame[f"{by}_diff"] != 0]
+    if frame.empty:
+        click.echo(f"\n{title}: no change.")
+        return
     ordered = frame.sort_values(f"{by}_diff", key=abs, ascending=False, kind="stable")
     rows = [
         (", ".join(row[labels].dropna()), *_line(row, by))
@@ -57,12 +61,18 @@ def _print_largest(title: str, frame: pd.DataFrame, labels: list[str], by: str) 
 
 def _line(row: Any, name: str) -> tuple[str, ...]:
     a, b, change = (row[f"{name}_{part}"] for part in ("a", "b", "diff"))
+    if change == 0:
+        return _shown(name, a), _shown(name, b), "0", ""
     relative = f"{100 * change / a:+.1f}%" if a > 0 and not math.isnan(change) else "-"
     if name == "loss_ratio":
-        points = "-" if math.isnan(change) else f"{100 * change:+.1f} points"
-        return percent(a), percent(b), points, relative
-    show = "{:,.0f}".format if name == "assessed" else figure
-    difference = show(change)
-    if change > 0 and not difference.startswith("<"):
-        difference = "+" + difference
-    return show(a), show(b), difference, relative
+        difference = "-" if math.isnan(change) else f"{figure(100 * change)} points"
+    else:
+        difference = _shown(name, change)
+    sign = "+" if change > 0 and not difference.startswith("<") else ""
+    return _shown(name, a), _shown(name, b), sign + difference, relative
+
+
+def _shown(name: str, value: float) -> str:
+    if name == "assessed" and not math.isnan(value):
+        return f"{value:,.0f}"
+    return percent(value) if name == "loss_ratio" else figure(value)

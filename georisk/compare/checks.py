@@ -32,7 +32,10 @@ def doubts(a: Result, b: Result, figures: list[str]) -> list[Note]:
     found: dict[str, dict[str, Any]] = {}
     ours, theirs = currency_of(first), currency_of(second)
     if ours != theirs:
-        found["currencies" if ours and theirs else "currency_unnamed"] = {"a": ours, "b": theirs}
+        found["currencies" if ours and theirs else "currency_unnamed"] = {
+            "a": first["currency"],
+            "b": second["currency"],
+        }
     ids = _assessed_ids(a), _assessed_ids(b)
     only_a, only_b = (int((~pd.Series(x).isin(y)).sum()) for x, y in (ids, ids[::-1]))
     counts = [round(summary["totals"]["assessed"]) for summary in (first, second)]

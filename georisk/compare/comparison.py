@@ -97,7 +97,7 @@ def compare(a: Result, b: Result) -> Comparison:
         levels = {"district": pd.concat([pd.DataFrame(whole), totals], axis=1)}
         if any(run.summary["settings"]["districts"] for run in (a, b)):
             warnings.append(Note("compare.no_districts", warning=True))
-    currency = currencies.pop() if len(currencies) == 1 else ""
+    currency = (a.summary["currency"] or b.summary["currency"]) if len(currencies) == 1 else ""
     return Comparison(
         (a, b), currency, figures, totals, levels, _typologies(a, b, figures), warnings
     )

@@ -128,3 +128,13 @@ def test_the_map_warns_and_qgis_colours_falls_and_rises_apart(before, tmp_path):
     words = {change: [label.split()[0] for label in labels] for change, labels in found.items()}
     assert words == {-150: ["Falls"], 0: ["No"], 700: ["Rises"]}
     assert seen["aliases"]["loss_building_diff"] == "Building loss (IDR), B − A"
+
+
+def test_equal_runs_list_no_changes(before, cli):
+    printed = cli("compare", before.folder, before.folder).stdout
+    assert "by district: no change." in printed
+    assert "+" not in printed
+
+
+def test_the_currency_stays_as_typed():
+    assert compare(town(currency="Tk"), town(currency="TK")).currency == "Tk"
