@@ -46,7 +46,7 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
 
 
 def _print_largest(title: str, frame: pd.DataFrame, labels: list[str], by: str) -> None:
-    frame = frame[frame[f"{by}_diff"] != 0]
+    frame = frame[frame[f"{by}_diff"] != 0].dropna(how="all", subset=[f"{by}_a", f"{by}_b"])
     if frame.empty:
         click.echo(f"\n{title}: no change.")
         return

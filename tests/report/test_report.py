@@ -50,6 +50,8 @@ def test_the_page_shows_the_results(everything, open_page, tmp_path):  # noqa: F
     assert first == everything.table("retrofit")["building_id"][:10].tolist()
     assert "Five-storey hospital" in page.inner_text(".facilities")
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    loss = page.locator(".worst td:nth-child(4)").first.bounding_box()
+    assert loss["x"] + loss["width"] <= PHONE["viewport"]["width"]
 
 
 def test_the_map_is_north_up_to_scale_and_darker_where_loss_is_greater(open_page, tmp_path):  # noqa: F811

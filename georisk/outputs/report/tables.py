@@ -98,7 +98,7 @@ def _span(study: Reading, column: str, row: Mapping[str, Any]) -> str:
     if low == high:
         return ""
     digits, _, scale = low.partition(" ")
-    return f"{digits if scale and high.endswith(scale) else low}–{high}"
+    return f"{digits if scale.isalpha() and high.endswith(scale) else low}–{high}"
 
 
 def _districts(study: Reading, title: str, ranked: pd.DataFrame, most: int) -> Table | None:
