@@ -12,6 +12,7 @@ import georisk
 from georisk.explain.calculation import calculate
 from georisk.explain.row import find_row
 from tests.browser import chromium, open_page  # noqa: F401
+from tests.curves import models
 from tests.report.conftest import LAYERS
 from tests.studies import run
 
@@ -143,3 +144,18 @@ def test_the_page_has_its_plots_and_shows_names_as_typed(cli, open_page, tmp_pat
     assert page.inner_text("#verdict").startswith("Checked")
     assert [text[:4] for text in page.locator("summary").all_inner_texts()] == ["URML", "W1 ("]
     assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 3
+
+
+def test_an_exposure_models_own_amounts_are_used_again(tmp_path):
+    files = models.write(
+        tmp_path,
+        assets_csv="id,lon,lat,taxonomy,number,structural,nonstructural\na,107.6,-6.9,M,1,100,300\n",
+        exposure_xml=models.exposure(structural="aggregated", nonstructural="aggregated"),
+        structural_xml=models.vulnerability("structural", M="0 0.4"),
+        nonstructural_xml=models.vulnerability("nonstructural", M="0 1"),
+    )
+    curves = [files["structural_xml"], files["nonstructural_xml"]]
+    result = models.run(files["exposure_xml"], {"pga": 0.6}, curves, [])  # half-way along both
+    again = calculate(result, find_row(result, "a", None))
+    assert again.results["loss_building"] == pytest.approx(100 * 0.2 + 300 * 0.5)
+    assert not again.differences
