@@ -11,7 +11,7 @@ import pandas as pd
 import georisk
 from georisk.errors import InputError
 from georisk.outputs.calibration_files import comparison_figure
-from georisk.outputs.calibration_tables import CalibrationTables
+from georisk.outputs.calibration_tables import PREDICTIONS, CalibrationTables
 from georisk.outputs.toml_text import toml_text
 from georisk.pipeline.calibrate import calibrate
 
@@ -74,11 +74,7 @@ class Hindcast:
 
 def choices(case: Hindcast, observed: pd.DataFrame) -> Iterable[list[str]]:
     """Each choice of classes or of shaking, under both grids."""
-    fit = case.work / "fit"
-    fitted = {
-        "typologies": fit / "calibrated_typologies" / "*.toml",
-        "mapping": fit / "calibrated_mapping.csv",
-    }
+    fitted = {"typologies": case.work / "fit" / "calibrated_typologies" / "*.toml"}
     moderate = {"duration": "moderate"}
     variants: dict[str, tuple[Any, Any, Any, dict[str, Any]]] = {
         "Built-in vocabulary": (WORDS, case.mmi, case.later, {}),
@@ -106,7 +102,7 @@ def order(case: Hindcast) -> Iterable[list[str]]:
 
 def districts(case: Hindcast, observed: pd.DataFrame) -> Iterable[list[str]]:
     mmi = case.run(WORDS, case.mmi).buildings.groupby("district")["mmi"].mean()
-    columns = ["observed", "default", "calibrated", "left_out"]
+    columns = ["observed", *PREDICTIONS]
     for name, row in observed.iterrows():
         shares = (f"{row[column] / row['buildings']:.1%}" for column in columns)
         yield [str(name), f"{row['buildings']:,.0f}", f"{mmi[name]:.1f}", *shares]
@@ -141,9 +137,9 @@ def print_figures(case: Hindcast, result: dict[str, Any]) -> None:
     click.echo(f"Error of predicting no damage: {100 * share.mean():.1f}")
     click.echo(f"Correlation within districts: {result['correlation']:.2f}")
     click.echo(f"Independent houses: {result['independent_buildings']:.0f}\n")
-    sums = table.groupby("state", sort=False)[["observed", "default", "calibrated"]].sum()
+    sums = table.groupby("state", sort=False)[["observed", *PREDICTIONS]].sum()
     print_markdown(
-        ["Houses", "Observed", "Default", "Calibrated"],
+        ["Houses", "Observed", "Default", "Calibrated", "Left out"],
         ([str(state), *(f"{n:,.0f}" for n in row)] for state, row in sums.iterrows()),
     )
     factors = CalibrationTables(result).factors()

@@ -10,6 +10,7 @@ from georisk.arrays import Floats
 from georisk.calibration.fit import (
     AREAS_FOR_CORRELATION,
     FACTORS,
+    HEAVY,
     MOST_FOLDS,
     Fit,
     Model,
@@ -31,13 +32,7 @@ from georisk.pipeline.observed import read_observed
 from georisk.pipeline.plan import Plan, prepare
 from georisk.study import Study
 
-FILES = (
-    *PAGE_FILES,
-    calibrated_typologies.FOLDER,
-    calibrated_study.STUDY,
-    calibrated_study.MAPPING,
-    calibrated_study.BUILDINGS,
-)
+FILES = (*PAGE_FILES, calibrated_typologies.FOLDER, calibrated_study.STUDY)
 _Z_95 = 1.6449
 _FAR_FACTOR = 3
 _NOTICEABLE_MISS = 0.2
@@ -49,8 +44,7 @@ def calibrate(study: Path, observed: Path, out: Path, report: Report = silent) -
     with publishing(out, inputs=[*plan.files, *table.layer.files], names=FILES) as folder:
         plan = joined_plan(plan, folder.parent / "places", report)
         report("Assessing buildings", 0, None)
-        expected = expect(plan, table.ids)
-        cells = match_cells(plan, table, expected)
+        cells = match_cells(plan, table, expect(plan, table.ids))
         starts = starting_files(plan, cells.responses)
         report("Fitting", 0, None)
         model = _model(cells, starts)
@@ -68,15 +62,14 @@ def calibrate(study: Path, observed: Path, out: Path, report: Report = silent) -
             "buildings": float(cells.evidence.total.sum()),
             "independent_buildings": fitted.independent,
             "correlation": fitted.correlation,
-            "typologies": _typologies(cells, starts, fitted),
+            "typologies": _typologies(cells, starts, model, fitted),
             **_comparison(cells, model, fitted),
             "study": calibrated_study.STUDY,
         }
         report("Writing the calibrated study", 0, None)
         files = _write_typologies(plan, starts, result, folder)
-        names = {key: start.settings["name"] for key, start in starts.items()}
         notes = [*table.notes, *cells.notes, *_doubts(plan, cells, starts, fitted, result)]
-        notes += calibrated_study.write_study(plan, expected, names, files, folder, out)
+        notes += calibrated_study.write_study(plan, files, folder, out)
         notes += [note for note in plan.notes if note not in notes]
         for key, warning in (("warnings", True), ("assumptions", False)):
             result[key] = [n.text(result["language"]) for n in notes if n.warning == warning]
@@ -94,9 +87,11 @@ def _model(cells: Cells, starts: dict[Key, Start]) -> Model:
     return Model([cells.responses[key] for key in starts], sum(held, 0.0))
 
 
-def _typologies(cells: Cells, starts: dict[Key, Start], fitted: Fit) -> list[dict[str, Any]]:
+def _typologies(
+    cells: Cells, starts: dict[Key, Start], model: Model, fitted: Fit
+) -> list[dict[str, Any]]:
     buildings = np.array([cells.responses[key].by_group @ cells.evidence.total for key in starts])
-    apart, entries = told_apart(fitted, buildings), []
+    apart, entries = told_apart(fitted, model, cells.evidence), []
     for index, (key, start) in enumerate(starts.items()):
         entry = {
             "name": start.settings["name"],
@@ -125,7 +120,7 @@ def _comparison(cells: Cells, model: Model, fitted: Fit) -> dict[str, Any]:
     counts = {"buildings": evidence.total, "observed": evidence.reached}
     counts |= {name: share * evidence.total for name, share in shares.items() if share is not None}
     sums = {name: evidence.by_area(values) for name, values in counts.items()}
-    heavy = {name: values[STATES.index("heavy")] for name, values in sums.items()}
+    heavy = {name: values[HEAVY] for name, values in sums.items()}
     misses = {name: np.abs(heavy[name] - heavy["observed"]) / heavy["buildings"] for name in heavy}
     missing = dict.fromkeys(["buildings", "observed", *shares])
     return {
@@ -183,11 +178,11 @@ def _doubts(
         if names:
             yield Note(f"calibration.{key}", {"names": listing(names)}, warning=True)
     first, heavy = plan.settings.hazard[0], result["heavy"]
-    before, after = (abs(heavy[name] - heavy["observed"]) for name in ("default", "calibrated"))
+    miss = abs(heavy["calibrated"] - heavy["observed"])
     for key, applies in (
         ("not_left_out", errors["left_out"] is None),
         ("no_better", errors["left_out"] is not None and errors["left_out"] > errors["default"]),
-        ("total_worse", after > max(before, _NOTICEABLE_MISS * heavy["observed"])),
+        ("total_missed", miss > max(_NOTICEABLE_MISS * heavy["observed"], 1)),
         ("not_converged", not fitted.converged),
         ("not_an_event", first.form == "rock" or first.return_period),
         ("first_hazard", len(plan.hazards) > 1),

@@ -42,17 +42,18 @@ def starting_files(plan: Plan, responses: dict[Key, Response]) -> dict[Key, Star
     for path in typology_paths(plan):
         if path.suffix.lower() == ".toml":
             settings = _file_settings(path, model.edition)
-            local[settings["name"]] = settings, path
+            if settings.get("replaces_base"):
+                local[settings["base"], settings["design_level"]] = settings, path
+            else:
+                local[settings["name"], ""] = settings, path
     starts: dict[Key, Start] = {}
-    taken = set(map(normal_word, plan.library.local))
     for (name, level), response in responses.items():
-        if name in local:
-            settings, source = local[name]
+        if (name, level) in local:
+            settings, source = local[name, level]
         elif level:
             method = {"measure": "PGA"} if model.method == "pga" else {"edition": model.edition}
-            new_name = _unused(f"{name}_{level}_calibrated", taken)
-            settings = {"name": new_name, "base": name, "design_level": level, **method}
-            source = None
+            hazus = {"base": name, "design_level": level, "replaces_base": True}
+            settings, source = {"name": f"{name}_{level}_calibrated", **hazus, **method}, None
         else:
             continue
         stems = {normal_word(Path(start.file_name).stem) for start in starts.values()}

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from georisk.arrays import Bools, Ints
-from georisk.calibration.fit import AREAS_FOR_CORRELATION, Evidence
+from georisk.calibration.fit import AREAS_FOR_CORRELATION, HEAVY, Evidence
 from georisk.calibration.response import Response
 from georisk.errors import InputError, listing
 from georisk.exposure.cells import texts
@@ -18,7 +18,7 @@ from georisk.exposure.vocabulary import Vocabulary
 from georisk.inputs.words import normal_word
 from georisk.messages import Note, say
 from georisk.pipeline.calibration_stock import Expected, Key
-from georisk.pipeline.observed import HEAVY, Observed
+from georisk.pipeline.observed import Observed
 from georisk.pipeline.plan import Plan
 from georisk.vulnerability.hazus import building_types
 

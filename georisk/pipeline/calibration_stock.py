@@ -33,16 +33,13 @@ Key: TypeAlias = tuple[str, str]
 class Expected:
     """A group is a finest district, or else one observed building.
 
-    ``buildings`` counts all in each group, assessed or not. ``signature`` differs between two
-    studies unless every row has the same typologies. ``words`` are the type words in use.
+    ``buildings`` counts all in each group, assessed or not.
     """
 
     buildings: Floats
     district: Ints
     lon: Floats
     responses: dict[Key, Response] = field(default_factory=dict)
-    signature: dict[Key, float] = field(default_factory=lambda: defaultdict(float))
-    words: set[str] = field(default_factory=set)
 
 
 def joined_plan(plan: Plan, scratch: Path, report: Report) -> Plan:
@@ -53,25 +50,16 @@ def joined_plan(plan: Plan, scratch: Path, report: Report) -> Plan:
     return plan
 
 
-def assessed_batches(plan: Plan) -> Iterator[Assessed]:
+def _assessed_batches(plan: Plan) -> Iterator[Assessed]:
     for part in plan.parts:
         for placed in placed_batches(plan, part):
             yield assess_batch(plan, placed, Counter())
 
 
-def keys_of(plan: Plan, assessed: Assessed) -> list[Key]:
+def _keys_of(plan: Plan, assessed: Assessed) -> list[Key]:
     """The key of each of the portfolio's typologies."""
     kinds = sorted({(kind.type, kind.level) for kind in assessed.classes.kinds})
     return [(name, "" if name in plan.library.local else level) for name, level in kinds]
-
-
-def sign(plan: Plan, assessed: Assessed, signature: dict[Key, float]) -> None:
-    """Add each typology's shares, under weights that differ from row to row."""
-    weight = 2 + np.sin(assessed.batch.start + np.arange(len(assessed.places)))
-    sums = weight @ assessed.portfolio.shares
-    for key, value in zip(keys_of(plan, assessed), sums.tolist(), strict=True):
-        if value:
-            signature[key] += value
 
 
 def expect(plan: Plan, ids: pa.Array | None) -> Expected:
@@ -79,7 +67,7 @@ def expect(plan: Plan, ids: pa.Array | None) -> Expected:
     size = plan.districts.size if ids is None else len(ids)
     expected = Expected(np.zeros(size), np.zeros(size, int), np.zeros(size))
     parts: dict[Key, list[pd.Series[float]]] = defaultdict(list)
-    for assessed in assessed_batches(plan):
+    for assessed in _assessed_batches(plan):
         group = assessed.places["district"]
         if ids is not None:
             found = pc.index_in(as_ids(assessed.ids), ids, skip_nulls=True)
@@ -89,8 +77,6 @@ def expect(plan: Plan, ids: pa.Array | None) -> Expected:
         expected.buildings += np.bincount(group[wanted], count[wanted], size)
         expected.district[group[wanted]] = assessed.places["district"][wanted]
         expected.lon[group[wanted]] = assessed.places["lon"][wanted]
-        expected.words.update(assessed.stock.fields.word("type").words)
-        sign(plan, assessed, expected.signature)
         for key, part in _on_grid(plan, assessed, group):
             parts[key].append(part)
     for key in sorted(parts):
@@ -111,7 +97,7 @@ def _on_grid(
         )
     usable = (group >= 0) & (main.status == Status.OK) & (portfolio.count > 0)
     usable &= ~np.isnan(main.assessment.columns["p_complete"])
-    for index, key in enumerate(keys_of(plan, assessed)):
+    for index, key in enumerate(_keys_of(plan, assessed)):
         rows, share = portfolio.members(index)
         rows, share = rows[usable[rows]], share[usable[rows]]
         if rows.size:

@@ -19,9 +19,6 @@ from georisk.inputs.words import normal_word
 from georisk.messages import Note
 from georisk.parameters import parameter_rows
 
-HEAVY = 2
-"""The place, from slight to complete, of the state that BNPB's heavy damage begins at."""
-
 _RANKS = {"none": 0, "slight": 1, "moderate": 2, "heavy": 3, "extensive": 3, "complete": 4}
 _WHOLE = re.compile(r"\d*|[1-9]\d{0,2}([.,]\d{3})+")
 _ROUNDING = 1.000001

@@ -64,30 +64,29 @@ complete = [0, 0, 0.1, 0.6]
 """
 SURVEY = '[survey]\npath = "survey.csv"\n[buildings.defaults]\noccupants_per_m2 = 0.04\n'
 CASES = {
-    "words": ({"type": ["kayu", "Bata terkekang", "RC"], "storeys": [1, 2, 4, 12]}, "", "", False),
-    "default mixture": ({}, "[buildings.defaults]\ntype = { kayu = 30, URM = 70 }\n", "", False),
-    "two levels by word": ({"type": ["RM1L low", "RM1L high"]}, "", "", False),
-    "two levels by column": ({"type": ["C1L"], "tingkat desain": ["low", "high"]}, "", "", True),
-    "two levels by year": ({"type": ["RC", "RC", "kayu", "?"], "year": [1975, 2020]}, "", "", True),
-    "no year rule": ({"type": ["RC"], "year": [1975]}, "[model]\nyear_rule = false\n", "", False),
-    "survey mixture": ({"floor_area_m2": [50, 90]}, SURVEY, "", True),
-    "shares table": ({}, '[shares]\npath = "shares.csv"\n', "", True),
+    "words": ({"type": ["kayu", "Bata terkekang", "RC"], "storeys": [1, 2, 4, 12]}, "", ""),
+    "default mixture": ({}, "[buildings.defaults]\ntype = { kayu = 30, URM = 70 }\n", ""),
+    "two levels by word": ({"type": ["RM1L low", "RM1L high"]}, "", ""),
+    "two levels by column": ({"type": ["C1L"], "tingkat desain": ["low", "high"]}, "", ""),
+    "two levels by year": ({"type": ["RC", "RC", "kayu", "?"], "year": [1975, 2020]}, "", ""),
+    "no year rule": ({"type": ["RC"], "year": [1975]}, "[model]\nyear_rule = false\n", ""),
+    "survey mixture": ({"floor_area_m2": [50, 90]}, SURVEY, ""),
+    "shares table": ({}, '[shares]\npath = "shares.csv"\n', ""),
     "known response": (
         {"type": ["C1L"], "year": [1975, 2020], "drift": [30, None, 60]},
         '[buildings.columns]\nsd_mm = "drift"\n',
         "",
-        True,
     ),
-    "pga method": ({"type": ["W1", "URML"]}, '[model]\nmethod = "pga"\n', "", False),
-    "two directions": ({"type": ["own", "W1"]}, LOCAL, TWO_WAYS, False),
-    "pushover export": ({"type": ["own"]}, LOCAL, EXPORT, False),
-    "mmi curves": ({"type": ["own"]}, LOCAL, LOGNORMAL, False),
-    "tabulated curves": ({"type": ["own", "W1"]}, LOCAL, TABULATED, False),
+    "pga method": ({"type": ["W1", "URML"]}, '[model]\nmethod = "pga"\n', ""),
+    "two directions": ({"type": ["own", "W1"]}, LOCAL, TWO_WAYS),
+    "pushover export": ({"type": ["own"]}, LOCAL, EXPORT),
+    "mmi curves": ({"type": ["own"]}, LOCAL, LOGNORMAL),
+    "tabulated curves": ({"type": ["own", "W1"]}, LOCAL, TABULATED),
 }
 
 
-@pytest.mark.parametrize(("columns", "more", "own", "copied"), CASES.values(), ids=CASES)
-def test_a_run_repeats_the_predictions(cli, tmp_path, monkeypatch, columns, more, own, copied):
+@pytest.mark.parametrize(("columns", "more", "own"), CASES.values(), ids=CASES)
+def test_a_run_repeats_the_predictions(cli, tmp_path, monkeypatch, columns, more, own):
     monkeypatch.setattr("georisk.pipeline.calibrate.left_out_shares", lambda *_: None)  # for speed
     study = region(tmp_path, more=more, **columns)
     files = {
@@ -110,12 +109,11 @@ def test_a_run_repeats_the_predictions(cli, tmp_path, monkeypatch, columns, more
             assert compared(result, state)[column].to_list() == pytest.approx(
                 ran.to_list(), abs=0.2
             )
-    for kept in ("count", "floor_area_m2", "occupants", "occupancy"):
-        before, after = (run.buildings.get(kept) for run in runs.values())
-        assert before is after is None or before.equals(after)
+    for kept in ("type", "type_source", "design_level", "design_level_source", "mixture_id"):
+        before, after = (run.buildings[kept] for run in runs.values())
+        assert before.equals(after)
     errors = result["heavy_error_points"]
     assert errors["calibrated"] < errors["default"]
-    assert (tmp_path / "calibration" / "calibrated_buildings.gpkg").exists() == copied
 
 
 @pytest.mark.parametrize("districts", [True, False])

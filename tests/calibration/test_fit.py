@@ -12,6 +12,7 @@ from georisk.calibration.fit import (
     fit,
     left_out_shares,
     prior_covariance,
+    priors,
     told_apart,
 )
 from georisk.calibration.response import Response, exceedance, on_grid
@@ -63,14 +64,14 @@ def test_known_factors_of_two_typologies_are_recovered_from_counts():
     fitted = fit(model(pga, first, 1 - first), evidence)
     assert fitted.converged
     assert np.exp(fitted.log_factors) == pytest.approx(known, rel=0.04)
-    assert told_apart(fitted, np.ones(2)).all()
+    assert told_apart(fitted, model(pga, first, 1 - first), evidence).all()
 
 
 def test_the_same_mixture_everywhere_cannot_be_told_apart():
     pga = np.geomspace(0.05, 1.2, 20)
     evidence = drawn(truth(pga, 1.5), 2000, np.random.default_rng(2))
     fitted = fit(model(pga, 0.6, 0.4), evidence)
-    assert not told_apart(fitted, np.array([0.6, 0.4])).any()
+    assert not told_apart(fitted, model(pga, 0.6, 0.4), evidence).any()
     assert np.exp(fitted.log_factors[0] @ [0.6, 0.4]) == pytest.approx(1.5, rel=0.03)
 
 
@@ -79,10 +80,13 @@ def test_the_fit_is_the_mode_that_a_general_optimiser_finds():
     reached = np.full((4, 3), np.nan)
     reached[2] = heavy
     weight = 1 / (1 + 9 * 0.05)  # ten buildings at the assumed correlation
+    given_back = 1 / (1 + 9 * 0.001) - weight
 
     def cost(logs):
-        likelihood = binom.logpmf(heavy, 10, truth(pga, *np.exp(logs))[2]).sum()
-        return -weight * likelihood - multivariate_normal.logpdf(logs, cov=prior_covariance(1))
+        shares = truth(pga, *np.exp(logs))[2]
+        likelihood = weight * binom.logpmf(heavy, 10, shares).sum()
+        likelihood += given_back * binom.logpmf(heavy.sum(), 30, shares.mean())
+        return -likelihood - multivariate_normal.logpdf(logs, cov=prior_covariance(1))
 
     fitted = fit(model(pga), Evidence(np.full(3, 10.0), reached, np.arange(3)))
     assert fitted.log_factors.ravel() == pytest.approx(minimize(cost, np.zeros(3)).x, abs=3e-3)
@@ -116,6 +120,36 @@ def test_ranges_hold_the_truth_when_districts_share_their_errors():
         inside.append(abs(fitted.log_factors[0, 0] - np.log(1.4)) < 1.645 * fitted.deviations[0, 0])
         assert fitted.deviations[0, 0] < 0.3
     assert np.mean(inside) >= 0.85
+
+
+def test_the_totals_are_kept_when_the_largest_districts_shook_harder_than_mapped():
+    pga, houses = np.geomspace(0.1, 0.4, 12), np.resize([5_000.0, 10_000, 100_000], 12)
+    reached = houses * truth(pga * np.resize([0.7, 0.8, 1.4], 12), 1.2, 0.5, 0.6)
+    fitted = fit(model(pga), Evidence(houses, reached, np.arange(12)))
+    totals = model(pga).shares(fitted.log_factors) @ houses
+    assert totals[2] == pytest.approx(reached[2].sum(), rel=0.01)
+    assert totals[:2] == pytest.approx(reached[:2].sum(axis=1), rel=0.03)
+
+
+def test_the_prior_widens_only_where_the_data_contradict_it(monkeypatch):
+    pga, rng = np.geomspace(0.2, 0.6, 12), np.random.default_rng(6)
+    steep, usual = (drawn(truth(pga, 1, beta), 12, rng) for beta in (0.2, 1))
+
+    def betas():
+        return [np.exp(fit(model(pga), e).log_factors[1, 0]) for e in (steep, usual)]
+
+    widened = betas()
+    monkeypatch.setitem(priors(), "most_widening", 1)
+    fixed = betas()
+    assert abs(widened[0] - 0.2) < abs(fixed[0] - 0.2) / 2
+    assert widened[1] == pytest.approx(fixed[1], rel=0.01)
+
+
+def test_no_heavy_damage_at_all_gives_ranges_within_the_widest_prior():
+    pga = np.geomspace(0.1, 0.9, 6)
+    reached = 1000 * truth(pga) * np.array([[1], [1], [0], [np.nan]])
+    fitted = fit(model(pga), Evidence(np.full(6, 1000.0), reached, np.arange(6)))
+    assert (fitted.deviations[:, 0] <= 2 * np.sqrt(np.diag(prior_covariance(1)))).all()
 
 
 def test_a_left_out_prediction_does_not_depend_on_its_own_damage():

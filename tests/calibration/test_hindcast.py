@@ -26,6 +26,8 @@ def test_the_hindcast_gives_the_published_figures(shared, tmp_path):
     heavy, errors = result["heavy"], result["heavy_error_points"]
     assert (result["rows_used"], heavy["observed"]) == (12, 114_797)
     assert 1 / 1.5 < heavy["default"] / heavy["observed"] < 1.5
+    assert heavy["calibrated"] == pytest.approx(heavy["observed"], rel=0.01)
+    assert abs(heavy["left_out"] - heavy["observed"]) < abs(heavy["default"] - heavy["observed"])
     low, high = (case.heavy_shares(WORDS, hazard)[CITY] for hazard in (case.mmi, case.later))
     assert low < 33_597 / 150_421 < high
     page = (Path(__file__).parents[2] / "docs" / "validation-padang.md").read_text(encoding="utf-8")

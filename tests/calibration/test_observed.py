@@ -76,6 +76,12 @@ def test_counts_by_district_and_type(cli, study):
     assert all(entry["told_apart"] for entry in result["typologies"])
 
 
+def test_one_mixture_everywhere_is_not_told_apart_however_close_the_fit(cli, study):
+    result = calibrated(cli, study, counts(light=None, medium=None))
+    assert result["heavy"]["calibrated"] == pytest.approx(805, rel=0.01)
+    assert not any(entry["told_apart"] for entry in result["typologies"])
+
+
 def test_single_buildings_in_bnpb_grades(cli, study):
     grades = np.resize(["Rusak Berat", "ringan", "RS", ""], 25)
     result = calibrated(cli, study, pd.DataFrame({"ID": np.arange(1, 26), "Kerusakan": grades}))
