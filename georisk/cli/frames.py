@@ -29,7 +29,7 @@ def out_option(command: str) -> Callable[[Any], Any]:
 def tell(text: "PushoverTables | IdaTables", page: Path, as_json: bool) -> None:
     """Print a result. One that gave no typology is printed too, and then ends as bad input."""
     result = text.result
-    for warning in result["warnings"] + (result["typology"] or {}).get("warnings", []):
+    for warning in text.warnings():
         warn(warning)
     if as_json:
         print_json(result)

@@ -42,9 +42,11 @@ def write_typology(
 ) -> Assessment:
     """Write the typology, and read it back as a regional run would. A refused one is removed."""
     settings = {key: value for key in _KEPT_KEYS if (value := getattr(start, key)) != _default(key)}
+    said = worded(notes, start.language)
     settings |= {
         "checked": say("frame.checked", start.language),
-        "assumed": [note.text(start.language) for note in notes],
+        "assumed": said["assumptions"],
+        "warnings": said["warnings"] or None,
         "hazard": start.hazard and start.hazard.model_dump(exclude_unset=True),
     }
     path = folder / TYPOLOGY

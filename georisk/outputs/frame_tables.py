@@ -18,6 +18,12 @@ class _Tables:
     def figure(self, value: float | None, spec: str) -> str:
         return "-" if value is None else local_marks(format(value, spec), self.language)
 
+    def warnings(self) -> list[str]:
+        """The analysis's own, then those of its typology that do not repeat them."""
+        own, typology = self.result["warnings"], self.result["typology"]
+        later = typology["warnings"] if typology else []
+        return [*own, *(text for text in later if not text.endswith(tuple(own)))]
+
     def verdict(self) -> str:
         """What the typology comes to at the site, if there is a typology."""
         typology = self.result["typology"]

@@ -23,6 +23,7 @@ from georisk.structure.typology_fragility import (
     scaled,
     structural_fragility,
     threshold_source,
+    trilinear_of,
 )
 from georisk.structure.typology_schema import Shared, TypologyFile
 from georisk.vulnerability.capacity import CurveCapacity, TwoPointCapacity
@@ -61,12 +62,16 @@ def build_typology(file: TypologyFile, edition: str = "6.1") -> LoadedTypology:
     default = hazus_typology(file.base, file.design_level, file.edition or edition)
     curves = _curves(file, default)
     notes = [Note("typology.assumed", {"name": file.name, "text": text}) for text in file.assumed]
+    notes += [
+        Note("typology.warned", {"name": file.name, "text": text}, warning=True)
+        for text in file.warnings
+    ]
     directions = []
     for curve in curves:
         with located(f"direction {curve.name}"):
             direction, complete_mm = _direction(file, curve, default.directions[0])
         if file.capacity or file.median_mm or file.median_drift:
-            notes += check_plausible(file, curve, complete_mm)
+            notes += check_plausible(file, curve, complete_mm, default.directions[0].capacity.ay_g)
         notes += reading_notes(file, curve) + _method_notes(file, curve, direction)
         directions.append(direction)
     typology = replace(
@@ -122,6 +127,9 @@ def _method_notes(file: TypologyFile, curve: LocalCurve, direction: Direction) -
     if file.method == "fema440" and not shortest_s <= round(period_s, 2) <= longest_s:
         notes.append(Note("typology.fema440_range", names | {"period_s": period_s}, warning=True))
     source = threshold_source(file, curve)
+    if source == "trilinear" and isinstance(capacity, TwoPointCapacity) and not curve.dynamic:
+        values = {"yield_mm": trilinear_of(curve).curve.yield_x, "dy_mm": capacity.dy_mm}
+        notes.append(Note("typology.trilinear_points", names | values, warning=True))
     if file.height_m:
         parts = "height_scaled" if source in ("hazus", "special") else "height_scaled_nsd"
         values = {"height_m": file.height_m}

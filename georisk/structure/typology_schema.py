@@ -153,6 +153,7 @@ class TypologyFile(Shared):
     language: Annotated[Literal["en", "id"], AnyCase] = "en"
     checked: str = ""
     assumed: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
+    warnings: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
     height_m: Annotated[float, Field(ge=1.5, le=900)] | None = None
     method: Annotated[Method | None, BeforeValidator(_method)] = None
     behaviour: Annotated[Behaviour, BeforeValidator(lambda word: str(word).upper())] = "B"

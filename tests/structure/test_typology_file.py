@@ -214,3 +214,17 @@ def test_the_page_keeps_text_as_text_and_speaks_indonesian(write, cli, tmp_path,
 def test_loading_a_typology_does_not_import_matplotlib():
     code = "import sys, georisk.structure.typology_file; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def warnings_of(path):
+    return {
+        note.key.removeprefix("typology.") for note in load_typology(path).notes if note.warning
+    }
+
+
+def test_doubts_are_warnings(write):
+    assert warnings_of(write(capacity=[POINTS], assumed="Bars are plain.")) == set()
+    assert warnings_of(write(capacity=[POINTS], warnings="Columns may shear.")) == {"warned"}
+    assert warnings_of(write(capacity=[POINTS], thresholds="trilinear")) == {"trilinear_points"}
+    in_m_s2 = POINTS | {"ay_g": 0.25 * 9.81, "au_g": 0.4 * 9.81}
+    assert "odd_strength" in warnings_of(write(capacity=[in_m_s2]))

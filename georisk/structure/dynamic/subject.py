@@ -120,7 +120,11 @@ def typology_subject(loaded: LoadedTypology, directions: Sequence[str], damping:
         oscillator = Oscillator.of(_backbone(forward), _backbone(backward), damping)
         axes.append(Axis(name, oscillator, forward.building))
     notes = [Note("frame.as_given", {"text": text}) for text in loaded.settings.assumed]
-    notes += [note for note in loaded.notes if note.warning]
+    notes += [
+        Note("frame.as_given", note.values, warning=True) if note.key == "typology.warned" else note
+        for note in loaded.notes
+        if note.warning
+    ]
     return Subject(loaded.settings, axes, [*notes, Note("frame.curve_end", warning=True)])
 
 
