@@ -21,11 +21,13 @@ from georisk.structure.conversion import capacity_spectrum, modal_factors
 from georisk.structure.dynamic.engines import Axis, FrameRunner, oscillator_engine
 from georisk.structure.dynamic.oscillator import Oscillator
 from georisk.structure.dynamic.records import Record, read_record, record_files
+from georisk.structure.dynamic.settings import IdaSettings
 from georisk.structure.dynamic.states import collapse_intensity, damage_states
 from georisk.structure.dynamic.tracing import Trace, ladder_g, trace_records
 from georisk.structure.frame import description
 from georisk.structure.frame.gravity import Standing, stand
 from georisk.structure.frame.pushover import push_over
+from georisk.structure.thresholds import CollapseRule
 from georisk.structure.typology_curves import Building
 
 DT_S = 0.01
@@ -52,8 +54,8 @@ def along_x(standing: Standing) -> Axis:
     return Axis("x", Oscillator.of(forward, backward, damping=0.05), building)
 
 
-def figures(records: list[Record], traces: list[Trace]) -> dict[str, float]:
-    states, collapse = damage_states(traces, "trilinear", "deviation"), collapse_intensity(traces)
+def figures(records: list[Record], traces: list[Trace], rule: CollapseRule) -> dict[str, float]:
+    states, collapse = damage_states(traces, "trilinear", rule), collapse_intensity(traces)
     assert collapse
     found = {"Median collapse Sa, g": collapse.median_g, "Its dispersion": collapse.dispersion}
     for number, (sd_mm, at) in enumerate(zip(states.median_mm, states.intensity, strict=True), 1):
@@ -76,14 +78,15 @@ def compare(folder: Path, keep: Path, workers: int) -> None:
     axis = along_x(standing)
     runner = FrameRunner(standing, house.model_dump_json(), keep, workers)
     engines = {
-        "single degree": (oscillator_engine(axis, records), SCALES),
-        "full frame": (runner.engine(axis, 0.0, records, lambda done, total: None), 1),
+        "single degree": (oscillator_engine(axis, records), SCALES, "sdof"),
+        "full frame": (runner.engine(axis, 0.0, records, lambda done, total: None), 1, "frame"),
     }
     columns = []
-    for engine, at_once in engines.values():
+    for engine, at_once, name in engines.values():
         before_s = sum(os.times()[:4])
         traces = trace_records(engine, len(records), ladder_g(axis.oscillator, SCALES), at_once)
-        columns.append(figures(records, traces) | {"CPU s": sum(os.times()[:4]) - before_s})
+        found = figures(records, traces, IdaSettings(engine=name).rule)
+        columns.append(found | {"CPU s": sum(os.times()[:4]) - before_s})
     print(f"| T = {axis.oscillator.period_s:.3f} s | {' | '.join(engines)} | difference |")
     for name, simple in columns[0].items():
         full = columns[1][name]

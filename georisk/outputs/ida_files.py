@@ -76,7 +76,7 @@ def _typology(ida: Ida, result: dict[str, Any], notes: list[Note], folder: Path)
         }
         for each, entry in zip(ida.results, result["directions"], strict=True)
     ]
-    keys = ida.settings.model_dump(include={"thresholds", "collapse_rule"})
+    keys = {"thresholds": ida.settings.thresholds, "collapse_rule": ida.settings.rule}
     return frame_files.write_typology(folder, start, keys | {"capacity": capacity}, notes)
 
 

@@ -98,7 +98,7 @@ def _settings(
     elif options.get("engine") == "frame":
         raise InputError(f"{path} holds curves, not a frame. Leave out --engine frame.")
     else:
-        given = source.settings.model_dump(include={"collapse_rule"})
+        given = source.settings.model_dump(include={"collapse_rule"}, exclude_unset=True)
     settings = validate(given | dict(options), IdaSettings, source="the options")
     if not settings.records:
         raise InputError(f"{path}: no records are named. Give --records with a folder of them.")

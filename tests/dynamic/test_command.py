@@ -39,9 +39,13 @@ def test_curves_from_elsewhere_need_no_opensees(cli, tmp_path, monkeypatch):
     states = direction["damage_states"]
     assert direction["period_s"] == pytest.approx((8 / 248.4 / 0.2) ** 0.5, rel=1e-3)
     assert states["median_mm"][:3] == pytest.approx([8, 16.5, 25], rel=0.1)
-    assert 0.65 * 90 < states["median_mm"][3] < 90
+    assert states["median_mm"][3] == pytest.approx(0.65 * 90, rel=0.05)
 
-    written = load_typology(out / "typology.toml").typology.directions[0].structural
+    loaded = load_typology(out / "typology.toml")
+    warned = [note.text() for note in loaded.notes if note.warning]
+    assert sum("0,65 perpindahan runtuhnya" in text for text in warned) == 1
+    assert done.stderr.count("0,65 perpindahan runtuhnya") == 1
+    written = loaded.typology.directions[0].structural
     assert written.median == pytest.approx(states["median_mm"], rel=1e-3)
     assert written.beta == pytest.approx([(d**2 + 0.25) ** 0.5 for d in states["dispersion"]])
 
@@ -53,7 +57,10 @@ def test_curves_from_elsewhere_need_no_opensees(cli, tmp_path, monkeypatch):
 
 
 def test_real_records_at_twenty_scales(cli, tmp_path, shared):
-    done = cli("ida", typology(tmp_path), "--records", shared / "codes" / "records", "--json")
+    path = typology(tmp_path)
+    path.write_text('collapse_rule = "deviation"\n' + path.read_text())
+    done = cli("ida", path, "--records", shared / "codes" / "records", "--json")
+    assert "tertaksir terlalu rendah" in done.stderr
     records = json.loads(done.stdout)["directions"][0]["records"]
     assert [record["status"] for record in records] == ["bracketed"] * 7
     assert min(record["runs"] for record in records) >= 20

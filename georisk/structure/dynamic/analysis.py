@@ -44,6 +44,7 @@ class Ida:
             "format_version": 1,
             "name": self.subject.typology.name,
             **self.settings.model_dump(exclude={"records", "unit"}),
+            "collapse_rule": self.settings.rule,
             "records": [
                 {
                     "record": record.name,
@@ -99,6 +100,9 @@ class Ida:
     def notes(self) -> list[Note]:
         settings, records = self.settings, self.records
         notes = [*self.subject.notes, Note(f"frame.engine_{settings.engine}")]
+        if settings.engine == "sdof":
+            reduced = settings.thresholds == "trilinear" and settings.rule == "fraction"
+            notes.append(Note(f"frame.sdof_{'states' if reduced else 'unsafe'}", warning=True))
         notes.append(Note("frame.damping", {"damping": settings.damping}))
         if self.subject.typology.beta is None:
             notes.append(Note("frame.beta", {"model_beta": settings.model_beta}))
@@ -134,7 +138,7 @@ def analyse_records(
     for axis in subject.axes:
         traces = _traces(axis, motions, settings.scales, runner, report)
         try:
-            states = damage_states(traces, settings.thresholds, settings.collapse_rule)
+            states = damage_states(traces, settings.thresholds, settings.rule)
             results.append(AxisResult(axis, traces, states))
         except InputError as error:
             results.append(AxisResult(axis, traces, None, f"direction {axis.name}: {error}"))

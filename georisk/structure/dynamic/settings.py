@@ -21,6 +21,13 @@ class IdaSettings(Section):
     scales: int = Field(20, ge=5, le=200)
     damping: float = Field(0.05, ge=0.005, le=0.2)
     thresholds: Annotated[Literal["trilinear", "barbat"], AnyCase] = "trilinear"
-    collapse_rule: Annotated[CollapseRule, AnyCase] = "deviation"
+    collapse_rule: Annotated[CollapseRule | None, AnyCase] = None
     # Hazus's 0.4 for where a state begins, and its 0.3 for capacity, taken as independent.
     model_beta: float = Field(0.5, ge=0.05, le=3)
+
+    @property
+    def rule(self) -> CollapseRule:
+        """One degree of freedom always collapses at the end of its curve, so its collapse
+        displacements have no deviation to take off. A fraction stands in for it.
+        """
+        return self.collapse_rule or ("fraction" if self.engine == "sdof" else "deviation")
