@@ -47,7 +47,9 @@ def test_the_hinge_log_replays_to_the_counts(house):
 @needs_opensees
 def test_a_regional_run_uses_it(cli, house):
     folder, result = house
-    assert cli("run", folder / "study.toml", "--out", folder / "results").exit_code == 0
+    done = cli("run", folder / "study.toml", "--out", folder / "results")
+    assert done.exit_code == 0
+    assert "Typology frame_house: Columns that the wall beside them could shear" in done.stderr
     rows = pyogrio.read_dataframe(folder / "results" / "results.gpkg", layer="buildings")
     local = rows[rows["type"] == "frame_house"]
     assert len(local) == 40

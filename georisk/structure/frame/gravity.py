@@ -10,10 +10,11 @@ from georisk.errors import InputError, listing
 from georisk.messages import Note
 from georisk.structure.frame import sections
 from georisk.structure.frame.description import Building
-from georisk.structure.frame.hinges import hinging_shear_kn, member_hinge
+from georisk.structure.frame.hinges import member_hinge
 from georisk.structure.frame.layout import build_frame
 from georisk.structure.frame.model import Frame, Hinge, Member, Modes
 from georisk.structure.frame.opensees.process import run_task
+from georisk.structure.frame.shear import fails_in_shear, sheared_by_wall
 
 _USABLE_SQUASH = 0.8  # SNI 2847 allows a tied column this share of its squash load
 _REMEDY = "Check its section and span, and the units of the loads."
@@ -42,10 +43,12 @@ def stand(building: Building) -> Standing:
         raise _overloaded(frame, hinges, moment_knm) or _unstable(frame, axial_kn)
     modes, states = result
     yielded = [member.name for member, ends in zip(frame.members, states, strict=True) if any(ends)]
-    brittle = [member.name for member, p in loaded if _fails_in_shear(member, p)]
+    brittle = [member.name for member, p in loaded if fails_in_shear(member, p)]
+    cut = [member.name for member, p in loaded if sheared_by_wall(frame, member, p)]
+    doubts = {"yields_under_gravity": yielded, "shear": brittle, "wall_shear": cut}
     notes = tuple(
-        Note(key, {"count": len(names), "members": listing(names, 3)}, warning=True)
-        for key, names in (("frame.yields_under_gravity", yielded), ("frame.shear", brittle))
+        Note(f"frame.{key}", {"count": len(names), "members": listing(names, 3)}, warning=True)
+        for key, names in doubts.items()
         if names
     )
     return Standing(frame, hinges, modes, notes)
@@ -66,14 +69,6 @@ def _check_strength(member: Member, axial_kn: float) -> None:
             f"{member.name} fails under gravity alone: its span needs {needed_knm:,.1f} kN m, "
             f"and its top and bottom bars together give {strength_knm:,.1f}. {_REMEDY}"
         )
-
-
-def _fails_in_shear(member: Member, axial_kn: float) -> bool:
-    return any(
-        hinging_shear_kn(member, plane, axial_kn)
-        > sections.shear_strength_kn(member.section, plane)
-        for plane in ((0, 1) if member.is_column else (1,))
-    )
 
 
 def _overloaded(frame: Frame, hinges: tuple[Hinge, ...], moment_knm: Floats) -> InputError | None:
