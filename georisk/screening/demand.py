@@ -21,7 +21,7 @@ from georisk.screening.rules import (
 )
 
 # New buildings' earthquakes, as multiples of the design one, cap those for existing buildings.
-_CAP = {"bse_1e": 1.0, "bse_2e": 1.5}
+CAP = {"bse_1e": 1.0, "bse_2e": 1.5}
 # Users round what they copy from a map.
 _ROUNDING = 1.01
 
@@ -119,8 +119,8 @@ def design_accelerations_g(hazard: Hazard) -> tuple[float, float]:
 
 def _accelerations_g(hazard: Hazard, earthquake: Earthquake) -> tuple[float, float, list[Note]]:
     """SXS and SX1: the user's, up to the cap, or else the cap."""
-    cap = _CAP[earthquake] * np.array(design_accelerations_g(hazard))
-    facts = {"earthquake": earthquake_name(earthquake), "times": _CAP[earthquake]}
+    cap = CAP[earthquake] * np.array(design_accelerations_g(hazard))
+    facts = {"earthquake": earthquake_name(earthquake), "times": CAP[earthquake]}
     motion = getattr(hazard, earthquake)
     if motion is None:
         return float(cap[0]), float(cap[1]), [Note("screening.assumed_cap", facts)]

@@ -83,6 +83,8 @@ def find(building: Building, rules: Rules, demand: Demand, analysed: Analysed) -
         checks, needs = _compute(key, listed, building, rules, demand, analysed)
         answer = building.answers.get(key, "U")
         optional = building.type in item.optional_for
+        if answer == "N/A" and item.always and not optional:
+            answer = "U"
         if optional and not checks and answer == "U":
             continue
         computed = _outcome(checks, complete=key in COMPUTED and not needs, optional=optional)

@@ -11,7 +11,7 @@ from georisk.messages import Note
 from georisk.screening import formulas
 from georisk.screening.building import DIRECTIONS, Building
 from georisk.screening.check import Analysed
-from georisk.screening.demand import Demand, earthquake_name
+from georisk.screening.demand import CAP, Demand, earthquake_name
 from georisk.screening.rules import Rules
 
 # Wall areas follow the storey height if heights differ by 5 % and the ratios agree within 0.5 %.
@@ -21,6 +21,7 @@ _LONG_PERIOD = 1.5
 
 
 def doubts(building: Building, rules: Rules, demand: Demand, analysed: Analysed) -> Iterator[Note]:
+    yield from _hazard(building, rules, demand)
     yield from _weights(building, rules)
     yield from _heights(building, rules, demand)
     yield from _areas(building, rules)
@@ -35,6 +36,18 @@ def _doubt(key: str, **values: Any) -> Note:
 def _at(building: Building, key: str, where: Bools, **values: Any) -> Iterator[Note]:
     if where.any():
         yield _doubt(key, storeys=listing(building.names[where]), **values)
+
+
+def _hazard(building: Building, rules: Rules, demand: Demand) -> Iterator[Note]:
+    hazard, design_g = building.hazard, np.array([demand.sds_g, demand.sd1_g])
+    swapped = (hazard.s1 or 0) > (hazard.ss or 0)
+    if swapped or demand.sd1_g > rules.plausible.most_sd1_over_sds * demand.sds_g:
+        yield _doubt("swapped_hazard")
+    for case in demand.cases:
+        share_pct = 100 * float(min([case.sxs_g, case.sx1_g] / (CAP[case.earthquake] * design_g)))
+        if share_pct < rules.plausible.least_share_of_cap_pct:
+            name = earthquake_name(case.earthquake)
+            yield _doubt("weak_earthquake", earthquake=name, share=share_pct)
 
 
 def _weights(building: Building, rules: Rules) -> Iterator[Note]:

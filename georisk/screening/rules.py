@@ -56,6 +56,7 @@ class Item(Section):
     types: tuple[BuildingType, ...] = BUILDING_TYPES
     optional_for: tuple[BuildingType, ...] = ()
     flexible: bool = False
+    always: bool = False
     cp: Listing | None = None
     io: Listing | None = None
     en: tuple[str, str]
@@ -137,6 +138,8 @@ class _Plausible(Section):
     lightest_wall_kn_m3: float
     least_analysed_shear_pct: float
     least_roof_drift_pct: float
+    least_share_of_cap_pct: float
+    most_sd1_over_sds: float
 
 
 class Rules(Section):

@@ -117,9 +117,11 @@ def _finding_notes(building: Building, findings: tuple[Finding, ...]) -> Iterato
     for finding in findings:
         for check in finding.checks:
             yield from check.notes
-        if finding.computed == "NC" and finding.answer in ("C", "N/A"):
-            facts = {"item": finding.key, "answer": finding.answer}
+        if finding.computed == "NC" and building.answers.get(finding.key) in ("C", "N/A"):
+            facts = {"item": finding.key, "answer": building.answers[finding.key]}
             yield Note("screening.overruled", facts, warning=True)
+        if finding.result == "U" and building.answers.get(finding.key) == "N/A":
+            yield Note("screening.always_applies", {"item": finding.key}, warning=True)
         if finding.result == "C" and finding.checks and finding.needs:
             facts = {"item": finding.key, "keys": listing(finding.needs)}
             yield Note("screening.partly_checked", facts, warning=True)

@@ -29,6 +29,13 @@ def test_a_sound_building_draws_no_warning(tmp_path):
         ({"storeys.weight_kn": 100_000}, "floor_weight"),
         ({"storeys.elevation_m": [3.0, 3.2, 3.4, 3.6], "period_s": None}, "storey_height"),
         ({"storeys.elevation_m": [3, 6, 9, 25]}, "storey_height"),
+        ({"hazard.bse_2e": {"sxs": 0.1, "sx1": 0.6}}, "weak_earthquake"),
+        ({"hazard.sds": 0.7, "hazard.sd1": 1.5, "hazard.bse_2e": None}, "swapped_hazard"),
+        (
+            {"hazard.sds": None, "hazard.sd1": None, "hazard.bse_2e": None}
+            | {"hazard.ss": 0.5, "hazard.s1": 0.6, "hazard.site_class": "SB"},
+            "swapped_hazard",
+        ),
         ({"height_m": 9}, "height"),
         ({"period_s": 1.2}, "period"),
         ({SHEAR: [500, 450, 350, 200]}, "low_shear"),

@@ -21,6 +21,15 @@ def test_a_full_pass_needs_every_item(tmp_path):
         assert (result.verdict, result.tier2_needed) == (verdict, True)
 
 
+def test_not_applicable_cannot_clear_an_item_that_always_applies(tmp_path):
+    answers = all_compliant(tmp_path)
+    assert screened(tmp_path, answers | {"answers.mezzanines": "N/A"}).verdict == "compliant"
+    for key in ("load_path", "liquefaction", "wall_shear"):
+        result = screened(tmp_path, answers | {f"answers.{key}": "N/A"})
+        assert (result.verdict, finding(result, key).result) == ("incomplete", "U")
+        assert "always_applies" in note_keys(result)
+
+
 @pytest.mark.parametrize(
     ("word", "answer"),
     [(" n/a", "N/A"), ("NA", "N/A"), ("Non-Compliant", "NC"), ("tidak memenuhi", "NC"), ("c", "C")],
