@@ -5,6 +5,9 @@ import click
 from georisk.cli.terminal import json_option, print_json, print_table
 from georisk.examples import examples, find_example
 
+# Where each command is told to write. A pushover has a folder of its own, which the study names.
+_OUT = {"run": "results", "typology": "typology", "screen": "screening"}
+
 
 @click.command("example")
 @click.argument("name", required=False)
@@ -24,7 +27,7 @@ def command(name: str | None, folder: Path | None, as_json: bool) -> None:
     example.copy_to(folder)
     steps = [
         f"georisk {verb} {_quoted(folder / entry)}"
-        + (f" --out {_quoted(folder / 'results')}" if verb == "run" else "")
+        + (f" --out {_quoted(folder / _OUT[verb])}" if verb in _OUT else "")
         for entry, verb in example.entries.items()
     ]
     if as_json:

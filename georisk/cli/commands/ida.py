@@ -3,6 +3,7 @@ from typing import Any
 
 import click
 
+from georisk.cli.file_kinds import refuse_other_kinds
 from georisk.cli.frames import frame_argument, out_option, tell, workers_option
 from georisk.cli.terminal import json_option, progress
 
@@ -63,6 +64,7 @@ def command(
     from georisk.outputs.ida_files import PAGE
     from georisk.pipeline.frames import run_ida
 
+    refuse_other_kinds(path, "pushover", "typology")
     given = {key: value for key, value in options.items() if value not in (None, ())}
     with progress() as report:
         done = run_ida(path, out, given, directions, workers, report)

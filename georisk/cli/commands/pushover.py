@@ -3,6 +3,7 @@ from pathlib import Path
 
 import click
 
+from georisk.cli.file_kinds import refuse_other_kinds
 from georisk.cli.frames import frame_argument, out_option, tell, workers_option
 from georisk.cli.terminal import json_option, progress
 from georisk.errors import InputError
@@ -29,6 +30,7 @@ def command(
     from georisk.outputs.pushover_files import PAGE
     from georisk.pipeline.frames import run_pushover
 
+    refuse_other_kinds(path, "pushover")
     if any(map(math.isnan, angles_deg)):
         raise InputError("--angle is not a number. Give degrees, like 45.")
     with progress() as report:

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from georisk.cli.file_kinds import refuse_other_kinds
 from georisk.cli.terminal import json_option, print_json, print_table, warn
 from georisk.errors import InputError, did_you_mean, listing
 from georisk.messages import say
@@ -73,6 +74,8 @@ def _screen(paths: tuple[Path, ...], language: str | None, out: Path | None, as_
     from georisk.outputs.screening_report import write_screenings
     from georisk.screening.files import screen_all
 
+    for path in paths:
+        refuse_other_kinds(path, "screen")
     screenings, others = screen_all(paths)
     shown = language or screenings[0].building.language
     if others:

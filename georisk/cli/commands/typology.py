@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from georisk.cli.file_kinds import refuse_other_kinds
 from georisk.cli.terminal import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ def command(path: Path, out: Path | None, as_json: bool) -> None:
     from georisk.structure.typology_file import load_typology
 
     path = path / "typology.toml" if path.is_dir() else path
+    refuse_other_kinds(path, "typology")
     if is_curve_file(path):
         from georisk.cli.curves import show_curves
 

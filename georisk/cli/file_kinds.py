@@ -1,0 +1,26 @@
+"""Point a file that was given to the wrong command to the right one."""
+
+from pathlib import Path
+
+from georisk.errors import InputError
+
+# A key that only this kind of file has, what the file is called, and its command.
+_KINDS = (
+    ("buildings", "a study", "run"),
+    ("storey", "a frame file", "pushover"),
+    ("risk_category", "a building file for screening", "screen"),
+    ("capacity", "a typology file", "typology"),
+)
+
+
+def refuse_other_kinds(path: Path, *commands: str) -> None:
+    """Refuse a file that plainly belongs to none of ``commands``."""
+    from georisk.settings import read_toml
+
+    try:
+        keys = {key.lower() for key in read_toml(path)} if path.is_file() else set()
+    except InputError:
+        return  # the command's own reader says what is wrong
+    kinds = [(kind, command) for key, kind, command in _KINDS if key in keys]
+    if len(kinds) == 1 and kinds[0][1] not in commands:
+        raise InputError(f"{path} is {kinds[0][0]}. Give it to  georisk {kinds[0][1]}")
