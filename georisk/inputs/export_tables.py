@@ -183,6 +183,9 @@ def _table(
     start = next((i for i, count in enumerate(figures) if count >= 2), None)
     if start is None:
         return None
+    # A first row with a faulty cell is still a row, to be named rather than lost.
+    while start > 1 and figures[start - 1] and _is_faulty_row(*rows[start - 2 : start + 1]):
+        start -= 1
     width = max(len(cells) for _, cells in rows[start:])
     above = [cells for _, cells in rows[:start] if _count(bool, cells) >= 2 or _is_units(cells)]
     units_row = above.pop() if len(above) > 1 and _is_units(above[-1]) else []
@@ -203,6 +206,12 @@ def _table(
     headers = [text or str(position) for position, text in enumerate(header, 1)]
     units = [unit or other for unit, other in zip(units, stated, strict=True)]
     return Table(path, sheet, title, headers, names, units, body, decimal)
+
+
+def _is_faulty_row(above: Row, row: Row, below: Row) -> bool:
+    """Whether a row with one figure belongs to the table, and is not a label or a lone count."""
+    first = row[1][0]
+    return len(above[1]) == len(below[1]) and bool(not first or _NUMBER.fullmatch(first))
 
 
 def _is_units(cells: list[str]) -> bool:

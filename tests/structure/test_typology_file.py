@@ -228,3 +228,11 @@ def test_doubts_are_warnings(write):
     assert warnings_of(write(capacity=[POINTS], thresholds="trilinear")) == {"trilinear_points"}
     in_m_s2 = POINTS | {"ay_g": 0.25 * 9.81, "au_g": 0.4 * 9.81}
     assert "odd_strength" in warnings_of(write(capacity=[in_m_s2]))
+
+
+@pytest.mark.parametrize("first_row", ["0.0,", "0.0,n/a", ",0.18"])
+def test_a_faulty_first_row_of_a_spectrum_is_named(tmp_path, first_row):
+    path = tmp_path / "spectrum.csv"
+    path.write_text(f"period_s,sa_g\n{first_row}\n0.2,0.45\n1.0,0.4\n")
+    with pytest.raises(InputError, match="row 2"):
+        Demand(path=path).spectrum()
