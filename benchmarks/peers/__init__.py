@@ -1,0 +1,1 @@
+"""One synthetic job, timed in georisk, the OpenQuake engine and pelicun."""
