@@ -32,10 +32,12 @@ def read_risk_model(paths: list[Path]) -> RiskModel:
     fragility = _by_category([file for file in files if file.is_fragility])
     ratios: dict[str, dict[str, Ratio]] = defaultdict(dict)
     states = {state for curves in fragility.values() for state in curves.states}
-    for path in (path for path in paths if path.suffix.lower() != ".xml"):
+    tables = [path for path in paths if path.suffix.lower() != ".xml"]
+    for path in tables:
         table = open_layer(Source(path=path), role="consequences", geometry="none")
         unused = _add_consequences(ratios, read_consequences(table, states), fragility)
         model.notes += table.notes + _unused(path, unused)
+    tabled = {kind for own in ratios.values() for kind in own} or {"loss"}
     loss_curves = _by_category([file for file in files if not file.is_fragility])
     for (name, category), curves in loss_curves.items():
         if ratio := _OF_CATEGORY.get(category):
@@ -47,6 +49,8 @@ def read_risk_model(paths: list[Path]) -> RiskModel:
         structural = fragility.get((name, "structural"))
         if structural or ratios[name].keys() & {"loss", "death", "homeless"}:
             model.typologies[name] = CurveTypology(name, structural, ratios[name])
+    if tables:
+        model.notes += _lacking(tables, model.typologies, tabled)
     if paths and not model.typologies:
         raise InputError(
             f"{listing(paths, 3)}: no function here is for the structure or its people. Add the "
@@ -94,6 +98,15 @@ def _is_used(file: Functions, ratios: dict[str, dict[str, Ratio]]) -> bool:
         for name, curves in file.curves.items()
         for ratio in ratios.get(name, {}).values()
     )
+
+
+def _lacking(
+    tables: list[Path], typologies: dict[str, CurveTypology], tabled: set[str]
+) -> list[Note]:
+    """A misspelt id would otherwise change a function's losses without a word."""
+    names = [n for n, t in typologies.items() if t.fragility and not tabled <= t.ratios.keys()]
+    values = {"files": listing(path.name for path in tables), "names": listing(sorted(names), 5)}
+    return [Note("curves.no_consequence", values, warning=True)] if names else []
 
 
 def _unused(path: Path, parts: set[str]) -> list[Note]:

@@ -205,3 +205,16 @@ def test_the_engines_own_scenario_cases(tmp_path):
         case.job for case in openquake_cases.CASES if not openquake_cases.check(case, data)[2]
     ]
     assert not missed
+
+
+@pytest.mark.parametrize(("second", "warned"), [("b", False), ("misspelt", True)])
+def test_a_function_with_no_consequence_row_is_named(tmp_path, second, warned):
+    functions = (models.discrete(name, "0.1 1", complete="0 1") for name in "ab")
+    files = write(
+        tmp_path,
+        fragility_xml=models.fragility(*functions, states="complete"),
+        consequences_csv=f"risk_id,consequence,complete\na,losses,1\n{second},losses,1\n",
+    )
+    rows = pd.DataFrame({"lon": 107, "lat": -7, "type": ["a", "b"], "value": 10.0})
+    result = run({"path": rows}, {"pga": 0.5}, files.values())
+    assert ("missing for these fragility functions: b." in warnings(result)) == warned
