@@ -178,17 +178,15 @@ def fit(model: Model, evidence: Evidence) -> Fit:
     shares = model.shares(point)
     for _ in range(_MOST_ROUNDS):
         rho = correlation(evidence, shares)
-        likelihood, slopes = (
-            _Likelihood.of(evidence, pools, rho),
-            model.slopes(point, evidence.known),
-        )
+        likelihood = _Likelihood.of(evidence, pools, rho)
+        slopes = model.slopes(point, evidence.known)
         gradient, influence = likelihood.linearised(shares, slopes)
         prior = prior_covariance(len(model.responses), shared)
         precision = np.linalg.inv(prior)
         inverse = np.linalg.inv(influence @ slopes.T + precision)
         # The totals count the same buildings again, so the curvature alone would promise too much.
-        covariance = inverse @ (likelihood.scatter(shares, influence) + precision) @ inverse
-        covariance = _no_wider(covariance, prior)
+        scatter = likelihood.scatter(shares, influence) + precision
+        covariance = _no_wider(inverse @ scatter @ inverse, prior)
         step = (inverse @ (gradient - precision @ point.ravel())).reshape(point.shape)
         step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
         before = _penalty(point, precision) - likelihood.log(shares)
