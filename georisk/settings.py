@@ -67,9 +67,9 @@ class Section(BaseModel):
             raise ValueError("a key is given twice, in different letter case. Keep one")
         unknown = [key for key in lowered if key not in known]
         if unknown:
-            raise ValueError(
-                " ".join(f"unknown key '{k}'. {did_you_mean(k, known)}" for k in unknown)
-            )
+            hints = dict.fromkeys(did_you_mean(key, known) for key in unknown)
+            named = ", ".join(f"'{key}'" for key in unknown)
+            raise ValueError(f"unknown key {named}. {' '.join(hints)}")
         return lowered
 
 

@@ -1,6 +1,7 @@
 """Write layers to a GeoPackage."""
 
 import itertools
+import sys
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -12,10 +13,17 @@ import pyogrio
 import pyproj
 import shapely
 
+from georisk.errors import InputError
 from georisk.outputs.geometry_types import layer_type, promoted, wkb_types
 
 GEOMETRY = "geom"
-_RESERVED = ("fid", GEOMETRY, "geometry")
+_MOST_COLUMNS = 2000  # SQLite's limit
+# With these names a user's column would pass for a result, even in a run that does not write them.
+_SOMETIMES_WRITTEN = (
+    *("aal", "grant", "loss_building_p05", "loss_building_p50", "loss_building_p95"),
+    *(f"loss_{name}" for name in ("inventory", "relocation", "income", "rental", "wage")),
+)
+_RESERVED = ("fid", GEOMETRY, "geometry", *_SOMETIMES_WRITTEN)
 
 
 def free_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
@@ -57,7 +65,16 @@ def write_batches(
     geometry_type: str,
 ) -> None:
     """Stream batches into a new layer. Their geometry, if any, is WKB in the column ``geom``."""
+    if "!" in str(path) and sys.platform != "win32":  # pyogrio would cut the path there
+        raise InputError(
+            "A GeoPackage cannot be written to a path with '!' in it. Choose another --out."
+        )
     first = next(batches)
+    if first.num_columns >= _MOST_COLUMNS:
+        raise InputError(
+            f"The layer '{layer}' would have {first.num_columns:,} columns, more than a "
+            "GeoPackage holds. Remove some from the input."
+        )
     failure: list[BaseException] = []
 
     def guarded() -> Iterator[pa.RecordBatch]:

@@ -1,6 +1,7 @@
 """Make a command's files appear together or not at all."""
 
 import errno
+import os
 import shutil
 import signal
 import threading
@@ -14,6 +15,7 @@ from georisk.errors import InputError
 
 WORK_FOLDER = ".georisk-work"
 _LOCK = ".georisk-lock"
+_FULL_DISK_WORDS = ("disk is full", "disk I/O", "No space left", "cannot rollback")
 _NEARLY_FULL_BYTES = 4 << 20
 
 
@@ -28,7 +30,7 @@ def publishing(
     None of ``inputs`` is ever replaced. The folder's parent is scratch space for the block.
     """
     sources = [path.resolve() for path in inputs]
-    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    made = [folder for folder in (out, *out.parents) if not os.path.exists(folder)]  # noqa: PTH110
     try:
         with _plain_errors(out), _locked(out):
             _check_targets(out, names, sources)
@@ -136,7 +138,7 @@ def _plain_errors(out: Path) -> Iterator[None]:
         unwritable = (errno.EACCES, errno.EPERM, errno.EROFS, errno.EEXIST, errno.ENOTDIR)
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise _disk_full(out) from None
-        if error.errno in unwritable or not out.is_dir():
+        if error.errno in unwritable or not os.path.isdir(out):  # noqa: PTH112
             raise InputError(
                 f"Cannot write to {out} ({error.strerror}: {error.filename}). "
                 "Choose an --out folder that you may write to."
@@ -152,7 +154,7 @@ def _full_disk_named(out: Path) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        said = any(text in str(error) for text in ("disk is full", "disk I/O", "No space left"))
+        said = any(text in str(error) for text in _FULL_DISK_WORDS)
         if said or shutil.disk_usage(out).free < _NEARLY_FULL_BYTES:
             raise _disk_full(out) from error
         raise

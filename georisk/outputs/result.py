@@ -102,10 +102,15 @@ def _in_parts(result: Result) -> bool:
 
 
 def _frame(rows: pa.Table, crs: pyproj.CRS | None) -> pd.DataFrame:
+    cells = rows.select([name for name in rows.column_names if name != GEOMETRY])
+    frame = cells.to_pandas()
+    for name, column in zip(cells.column_names, cells.columns, strict=True):
+        if column.type == pa.int64() and column.null_count:  # floats would round long ids
+            frame[name] = column.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
     if crs is None:
-        return rows.to_pandas()
+        return frame
     shapes = shapely.from_wkb(rows[GEOMETRY].to_numpy(), on_invalid="ignore")
-    return gpd.GeoDataFrame(rows.drop_columns(GEOMETRY).to_pandas(), geometry=shapes, crs=crs)
+    return gpd.GeoDataFrame(frame, geometry=shapes, crs=crs)
 
 
 def buildings_crs(result: Result) -> pyproj.CRS | None:

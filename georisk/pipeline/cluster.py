@@ -29,7 +29,8 @@ def dask_crew(workers: int | None, scheduler: str | None) -> Iterator[Crew]:
                 n_workers=workers,
                 threads_per_worker=1,  # GDAL and GEOS hold the interpreter's lock
                 host="127.0.0.1",
-                dashboard_address=None,
+                dashboard_address="127.0.0.1:0",  # any free port, so that runs do not collide
+                scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
             )
             address = stack.enter_context(local)

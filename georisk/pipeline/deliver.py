@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from georisk.errors import InputError, listing
 from georisk.outputs.geopackage import write_frame
 from georisk.outputs.map import write_map
 from georisk.outputs.report import write_report
@@ -18,6 +19,16 @@ RUN_FILES = (
     *(GEOPACKAGE, GEOPARQUET, SUMMARY, "map.html", "report.html", "results.xlsx"),
     *("districts.csv", "survey_problems.csv", "unknown_words.csv", "retrofit.csv"),
 )
+
+
+def check_replaceable(out: Path) -> None:
+    """A run replaces the results of an earlier run, never a user's own files of the same names."""
+    taken = [name for name in RUN_FILES if (out / name).exists()]
+    if taken and not (SUMMARY in taken and b'"run_id"' in (out / SUMMARY).read_bytes()):
+        raise InputError(
+            f"{out} holds {listing(taken)}, which a run would replace, but no summary.json of an "
+            "earlier run. Choose another --out, or move those files away."
+        )
 
 
 def write_data(plan: Plan, findings: Findings, folder: Path) -> None:

@@ -15,7 +15,7 @@ from georisk.pipeline.analyses import with_analyses
 from georisk.pipeline.buildings import to_geopackage, to_geoparquet
 from georisk.pipeline.checkpoints import resumable
 from georisk.pipeline.cluster import dask_crew
-from georisk.pipeline.deliver import RUN_FILES, write_data, write_presentation
+from georisk.pipeline.deliver import RUN_FILES, check_replaceable, write_data, write_presentation
 from georisk.pipeline.executor import Crew, Executor, Report, in_process, silent
 from georisk.pipeline.findings import check_assessed, conclude
 from georisk.pipeline.join import join
@@ -69,6 +69,7 @@ def execute(
     """Without ``pages``, only the data are written. A ``crew`` works outside this process."""
     in_parts = crew is not None or plan.settings.output.buildings == "geoparquet"
     with publishing(out, inputs=plan.files, names=RUN_FILES) as folder, ExitStack() as stack:
+        check_replaceable(out)
         record = provenance(plan)
         saved = stack.enter_context(resumable(out, fingerprint(plan, record))) if in_parts else None
         executor = Executor(report, crew or in_process, saved)

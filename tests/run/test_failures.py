@@ -191,3 +191,17 @@ def test_two_runs_cannot_share_a_folder(study):
 def test_an_out_path_that_is_a_file_is_refused(study):
     with pytest.raises(InputError, match="Cannot write"):
         georisk.run(study, study.parent / "rows.csv")
+
+
+def test_a_users_own_file_with_a_results_name_is_left_alone(study):
+    (study.parent / "retrofit.csv").write_text("mine")
+    with pytest.raises(InputError, match="retrofit.csv, which a run would replace"):
+        georisk.run(study, study.parent)
+    assert (study.parent / "retrofit.csv").read_text() == "mine"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows takes these paths otherwise")
+@pytest.mark.parametrize("name", ["hasil!", "x" * 300])
+def test_a_folder_name_that_cannot_be_used_is_refused(study, name):
+    with pytest.raises(InputError, match="--out"):
+        georisk.run(study, study.parent / name)

@@ -80,15 +80,19 @@ class DiesOnce:
         pass
 
 
+def listening():
+    family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    return {s.laddr for p in family for s in p.net_connections() if s.status == psutil.CONN_LISTEN}
+
+
 def test_two_workers_equal_one_process_even_when_one_is_killed(plan, alone, tmp_path):
     pytest.importorskip("distributed")
     fatal = replace(plan, analyses=(*plan.analyses, DiesOnce(tmp_path / "died")))
+    before = listening()  # OpenSees, which other tests load into this process, has a port open
     with crew_of(2, None) as crew:
         assert_same(execute(plan, tmp_path / "calm", pages=False, crew=crew), alone)
         assert_same(execute(fatal, tmp_path / "rough", pages=False, crew=crew), alone)
-        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
-        sockets = [s for p in family for s in p.net_connections() if s.status == psutil.CONN_LISTEN]
-        assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
+        assert {address.ip for address in listening() - before} == {"127.0.0.1"}
     assert (tmp_path / "died").exists()
 
 

@@ -19,7 +19,9 @@ def test_the_example_is_what_the_generator_makes(town):
     bundled = gpd.read_file(EXAMPLE / "buildings.gpkg")
     bundled["building:levels"] = bundled["building:levels"].astype("Int32")
     assert_geodataframe_equal(bundled, town.footprints, check_less_precise=True)
-    pd.testing.assert_frame_equal(pd.read_excel(EXAMPLE / "survey.xlsx"), town.survey)
+    pd.testing.assert_frame_equal(
+        pd.read_excel(EXAMPLE / "survey.xlsx", engine="openpyxl"), town.survey
+    )
     assert sum(file.stat().st_size for file in EXAMPLE.iterdir()) < 1.3e6
 
 
