@@ -25,6 +25,7 @@ class Status(IntEnum):
     DUPLICATE = 14
     IMPLAUSIBLE_AREA = 15
     NO_INTENSITY = 16
+    ZERO_COUNT = 17
 
     @property
     def word(self) -> str:

@@ -18,7 +18,7 @@ def boxes(corners, size=10, **columns):
     x, y = np.array(corners, float).T
     width, height = size if isinstance(size, tuple) else (size, size)
     shapes = shapely.box(EAST + x, NORTH + y, EAST + x + width, NORTH + y + height)
-    return gpd.GeoDataFrame(columns, geometry=shapes, crs=UTM)
+    return gpd.GeoDataFrame(columns, index=range(len(x)), geometry=shapes, crs=UTM)
 
 
 def street(count, **columns):

@@ -156,7 +156,10 @@ class Classifier:
                 if not level or not has_level(name, level, self.edition):
                     return Outcome(status=Status.UNKNOWN_DESIGN_LEVEL)
                 kind = Kind(name, level, True, kind.engineered)
-                flags |= doubts if isinstance(term, Word) else 0
+                if isinstance(term, Word):
+                    flags |= doubts
+                elif origin == Origin.VOCABULARY:
+                    origin = Origin.SURVEY_MIXTURE
             kinds.append((kind, entry.share / total))
         return Outcome(tuple(kinds), Status.OK, origin, int(flags))
 

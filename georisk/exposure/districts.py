@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pyproj
 import shapely
 
@@ -16,6 +18,7 @@ from georisk.inputs.sites import shapes
 from georisk.inputs.words import normal_word
 from georisk.messages import Note, say
 from georisk.parameters import parameter_rows
+from georisk.sums import Sums, Totals
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,7 @@ def read_districts(layer: Layer, level_names: list[str], language: str = "en") -
         notes.append(Note("run.districts_no_outline", {"rows": rows}, warning=True))
     outlines = np.where(usable, outlines, None)  # type: ignore[call-overload]
     index = PolygonIndex(outlines, layer.crs)
-    population = _population(layer, batch, of_outline)
+    population = _population(layer, batch, of_outline, notes)
     return Districts(levels, outlines, of_outline, layer.crs, index, population, notes)
 
 
@@ -123,18 +126,16 @@ def _nest(columns: list[str], rows: list[tuple[str, ...]]) -> tuple[list[Level],
     return levels, of_row
 
 
-def _population(layer: Layer, batch: Batch, of_outline: Ints) -> Floats | None:
+def _population(layer: Layer, batch: Batch, of_outline: Ints, notes: list[Note]) -> Floats | None:
+    """A figure repeated on each part of a split polygon, under the same names, counts once."""
     column = layer.column("population")
     if column is None:
         return None
-    return np.append(distinct_sum(of_outline, amounts(layer, batch, column)), np.nan)
-
-
-def distinct_sum(group: Ints, values: Floats) -> Floats:
-    """Sum by group, counting once a figure that is repeated on each part of a split polygon."""
-    known = np.flatnonzero(~np.isnan(values))
-    rows = known[np.lexsort((values[known], group[known]))]
-    rows = rows[(np.diff(group[rows], prepend=-1) != 0) | (np.diff(values[rows], prepend=0) != 0)]
-    size = group.max() + 1
-    total = np.bincount(group[rows], values[rows], size)
-    return np.where(np.bincount(group[rows], minlength=size) > 0, total, np.nan)
+    people = amounts(layer, batch, column)
+    names = [texts(batch, field.name) for field in layer.schema if pa.types.is_string(field.type)]
+    repeated = pd.DataFrame(dict(enumerate([of_outline, people, *names]))).duplicated().to_numpy()
+    if rows := int(np.sum(repeated & (people > 0))):
+        notes.append(Note("run.population_repeated", {"rows": rows}, warning=True))
+    totals = Totals(of_outline.max() + 2)
+    totals.add(Sums.of(of_outline[~repeated], {"people": people[~repeated]}))
+    return totals.columns["people"]

@@ -13,6 +13,7 @@ from georisk.exposure.origin import Counts, Origin, count_codes
 from georisk.exposure.vocabulary import Vocabulary
 from georisk.inputs.layer import Batch, Layer
 from georisk.inputs.values import as_text
+from georisk.inputs.words import normal_word
 from georisk.units import M2_PER_FT2
 
 WORD_FIELDS = ("type", "design_level", "occupancy")
@@ -67,14 +68,23 @@ class Fields:
     def take(self, rows: Ints, share: Floats | float = 1.0) -> "Fields":
         """The given rows, empty where a row is -1, with ``share`` of each amount."""
         found = rows >= 0
+        # A count that covers several footprints says nothing: each of those is one building.
+        counted = found & (share == 1)
         return Fields(
             len(rows),
             {f: Words(np.where(found, w.codes[rows], -1), w.words) for f, w in self.words.items()},
             {
-                f: np.where(found, n[rows] * (share if f in AMOUNT_FIELDS else 1), np.nan)
+                f: np.where(
+                    counted if f == "count" else found,
+                    n[rows] * (share if f in AMOUNT_FIELDS else 1),
+                    np.nan,
+                )
                 for f, n in self.numbers.items()
             },
-            {f: origin[rows] * found for f, origin in self.origins.items()},
+            {
+                f: origin[rows] * (counted if f == "count" else found)
+                for f, origin in self.origins.items()
+            },
         )
 
     def over(self, under: "Fields") -> "Fields":
@@ -82,6 +92,8 @@ class Fields:
         words, numbers, origins = dict(under.words), dict(under.numbers), dict(under.origins)
         for field, origin in self.origins.items():
             mine = origin != Origin.UNKNOWN
+            if field in self.numbers:  # an unreadable cell does not erase a good one
+                mine &= np.isfinite(self.numbers[field]) | ~np.isfinite(under.number(field))
             origins[field] = np.where(mine, origin, under.origin(field))
             if field in self.numbers:
                 numbers[field] = np.where(mine, self.numbers[field], under.number(field))
@@ -107,6 +119,7 @@ class FieldReader:
         found = {f: layer.column(f) for f in (*WORD_FIELDS, *NUMBER_FIELDS) if f not in skip}
         self.columns = {field: column for field, column in found.items() if column}
         area = self.columns.get("floor_area_m2")
+        self.area_is_vague = normal_word(area or "") in ("luas", "luas m2")
         self.area_unit = area_unit or (layer.area_unit(area) if area else None)
 
     def read(self, batch: Batch, counts: Counts) -> Fields:

@@ -84,9 +84,9 @@ def _without_false_ids(survey: Survey, pairs: pd.DataFrame) -> tuple[pd.DataFram
 
 
 def _shares(won: pd.DataFrame) -> Floats:
-    """A row that covers several buildings is split by footprint area, or evenly without one."""
+    """A row that covers several buildings is split by floor area, or by storeys without one."""
     typical = won.groupby("row")["area_m2"].transform("mean")
-    weight = won["area_m2"].fillna(typical).fillna(1.0)
+    weight = won["area_m2"].fillna(typical).fillna(1.0) * won["storeys"]
     shares: Floats = (weight / weight.groupby(won["row"]).transform("sum")).to_numpy()
     return shares
 

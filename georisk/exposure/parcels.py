@@ -4,20 +4,21 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from georisk.arrays import Floats, Ints
-from georisk.exposure.districts import distinct_sum
 from georisk.exposure.fields import AMOUNT_FIELDS, FieldReader, Fields
 from georisk.exposure.ids import IdIndex
 from georisk.exposure.origin import Counts, Origin
 from georisk.exposure.vocabulary import Vocabulary
-from georisk.inputs.layer import Layer
+from georisk.inputs.layer import Batch, Layer
 from georisk.inputs.polygons import PolygonIndex
 from georisk.inputs.sites import shapes
 from georisk.inputs.values import as_ids
 from georisk.inputs.words import normal_word
+from georisk.messages import Note
 from georisk.study import exposure as sections
 
 _BUILT = ("floor", "lantai", "bangunan", "building", "gfa")
@@ -25,7 +26,10 @@ _BUILT = ("floor", "lantai", "bangunan", "building", "gfa")
 
 @dataclass(frozen=True)
 class Parcels:
-    """Rows that share an id are parts of one parcel. ``fields`` and ``amounts`` are by parcel."""
+    """Rows that share an id and say the same are parts of one parcel.
+
+    ``ids``, ``fields`` and ``amounts`` are by parcel.
+    """
 
     layer: Layer
     reader: FieldReader
@@ -36,6 +40,7 @@ class Parcels:
     by_id: IdIndex
     by_place: PolygonIndex | None
     counts: Counts
+    notes: list[Note]
 
     def find(self, lon: Floats, lat: Floats, named: pa.Array | None) -> Ints:
         """The parcel that a building names, else the one that it stands on; -1 for none."""
@@ -43,7 +48,9 @@ class Parcels:
         parcel = np.append(self.of_row, -1)[row]
         if named is not None:
             listed = self.by_id.first(named)
-            parcel = np.where(listed >= 0, listed, parcel)
+            # Ids may restart in each village, so a parcel underfoot that bears the id is the one.
+            agrees = listed == self.by_id.first(self.ids_of(parcel))
+            parcel = np.where((listed >= 0) & ~agrees, listed, parcel)
         return parcel.astype(np.int32)
 
     def ids_of(self, parcel: Ints) -> pa.Array:
@@ -61,29 +68,35 @@ def _land_fields(layer: Layer, section: sections.Described) -> list[str]:
 
 def read_parcels(layer: Layer, section: sections.Parcels, vocabulary: Vocabulary) -> Parcels:
     batch = layer.read()
-    column = layer.column("parcel_id") or layer.column("id")
-    labels = pa.array(np.arange(1, layer.rows + 1)).cast(pa.string())
-    if column:
-        unnamed = pc.binary_join_element_wise("row ", labels, "")
-        labels = pc.coalesce(as_ids(batch.table[column]), unnamed)
-    encoded = labels.dictionary_encode()
-    of_row = encoded.indices.to_numpy()
     counts: Counts = Counter()
     skip = [*_land_fields(layer, section), "count", "sd_mm"]
     reader = FieldReader(layer, Origin.PARCEL, vocabulary, section.area_unit, skip)
-    rows = reader.read(batch, counts)
-    amounts = {}
-    for field in set(AMOUNT_FIELDS) & set(rows.numbers):
-        amounts[field] = distinct_sum(of_row, rows.numbers.pop(field))
-        del rows.origins[field]
+    rows, labels = reader.read(batch, counts), _labels(layer, batch)
+    said = {name: words.codes for name, words in rows.words.items()} | rows.numbers
+    table = pd.DataFrame({"id": labels.dictionary_encode().indices.to_numpy(), **said})
+    of_row = table.groupby(list(table), sort=False, dropna=False).ngroup().to_numpy()
+    first = np.unique(of_row, return_index=True)[1]
+    fields, ids = rows.take(first), labels.take(first)
+    amounts = {name: fields.numbers.pop(name) for name in AMOUNT_FIELDS if name in rows.numbers}
+    for name in amounts:
+        del fields.origins[name]
+    notes = []
+    if amounts and len(first) < layer.rows:
+        notes.append(Note("run.parcels_merged", {"rows": layer.rows - len(first)}, warning=True))
+    if shared := len(ids) - len(ids.unique()):
+        notes.append(Note("run.parcel_ids_shared", {"parcels": shared}, warning=True))
+    by_place = PolygonIndex(shapes(batch.wkb), layer.crs) if layer.crs else None
     return Parcels(
-        layer,
-        reader,
-        encoded.dictionary,
-        of_row,
-        rows.take(np.unique(of_row, return_index=True)[1]),
-        amounts,
-        IdIndex(encoded.dictionary),
-        PolygonIndex(shapes(batch.wkb), layer.crs) if layer.crs else None,
-        counts,
+        layer, reader, ids, of_row, fields, amounts, IdIndex(ids), by_place, counts, notes
     )
+
+
+def _labels(layer: Layer, batch: Batch) -> pa.Array:
+    """Each row's id. An empty one, or a placeholder of zeros, gives way to the row's number."""
+    numbers = pa.array(np.arange(1, layer.rows + 1)).cast(pa.string())
+    column = layer.column("parcel_id") or layer.column("id")
+    if column is None:
+        return numbers
+    ids = as_ids(batch.table[column])
+    unnamed = pc.fill_null(pc.match_substring_regex(ids, r"^0[0.]+$"), True)
+    return pc.if_else(unnamed, pc.binary_join_element_wise("row ", numbers, ""), ids)

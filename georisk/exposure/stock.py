@@ -114,12 +114,15 @@ class Describer:
 
         stock.fill("floor_area_m2", stock.footprint_m2 * stock["storeys"], Origin.FOOTPRINT)
         per_building("floor_area_m2")
+        stock.fill("floor_area_m2", stock.footprint_m2, Origin.ASSUMED)
         stock.fill("cost_per_m2", stock.per_use(defaults.cost_per_m2), Origin.DEFAULT)
         stock.fill("value", stock["floor_area_m2"] * stock["cost_per_m2"], Origin.COST_PER_M2)
         per_building("value")
         if (density := stock.per_use(defaults.occupants_per_m2)) is not None:
             stock.fill("occupants", stock["floor_area_m2"] * density, Origin.DENSITY)
         per_building("occupants")
+        holds = (stock["value"] > 0) | (stock["occupants"] > 0) | (stock["floor_area_m2"] > 0)
+        mark(stock.status, holds & (stock["count"] == 0), Status.ZERO_COUNT)
         stock.flag((stock["value"] == 0) & (stock["count"] > 0), Flag.ZERO_VALUE)
 
     def classify(

@@ -22,7 +22,14 @@ _EARTH_RADIUS_M = 6_371_000.0
 _SPHERE_ERROR = 1.01  # distances on the sphere only shortlist; the ellipsoid's decide
 _ORDINARY_REACH_M = 25.0
 _PAIR = np.dtype(
-    [("row", "i8"), ("building", "i8"), ("link", "i1"), ("distance_m", "f8"), ("area_m2", "f8")]
+    [
+        ("row", "i8"),
+        ("building", "i8"),
+        ("link", "i1"),
+        ("distance_m", "f8"),
+        ("area_m2", "f8"),
+        ("storeys", "f4"),
+    ]
 )
 
 

@@ -12,6 +12,7 @@ from georisk.pipeline.curve_notes import curve_notes, typologies_used
 from georisk.pipeline.gather import SOURCED, Gathered
 from georisk.pipeline.plan import Plan
 from georisk.pipeline.stated import stated_columns
+from georisk.pipeline.tables import overall
 from georisk.pipeline.to_fix import unknown_words
 from georisk.vulnerability.hazus import tabulated_level
 from georisk.vulnerability.typology import CapacityTypology
@@ -22,7 +23,11 @@ _WARNING_FLAGS = ("duplicate", "implausible_area", "storeys_mismatch", "zero_val
 
 def run_notes(plan: Plan, gathered: Gathered) -> list[Note]:
     makers = (_method, _columns, _words, _sources, _flags, _joins, _money, _people, _annual)
-    return [*plan.notes, *(note for make in makers for note in make(plan, gathered))]
+    unused = () if gathered.counts["no_own_soil",] else ("hazard.unknown_soil",)
+    return [
+        *(note for note in plan.notes if not note.key.startswith(unused)),
+        *(note for make in makers for note in make(plan, gathered)),
+    ]
 
 
 def with_counts(words: Mapping[str, int], limit: int) -> str:
@@ -88,6 +93,7 @@ def _sources(plan: Plan, gathered: Gathered) -> Iterator[Note]:
         ("design_level", "vocabulary"): {},
         ("occupancy", "assumed"): {},
         ("floor_area_m2", "footprint"): {},
+        ("floor_area_m2", "assumed"): {},
         ("value", "cost_per_m2"): {},
         ("value", "parcel"): {},
         ("occupants", "population"): {},
@@ -95,7 +101,11 @@ def _sources(plan: Plan, gathered: Gathered) -> Iterator[Note]:
     }
     for (field, origin), more in details.items():
         if rows := gathered.counted("source", field).get(origin):
-            yield Note(f"run.{field}_from_{origin}", {"rows": rows, **more})
+            yield Note(
+                f"run.{field}_from_{origin}",
+                {"rows": rows, **more},
+                (field, origin) == ("floor_area_m2", "assumed"),
+            )
 
 
 def _as_written(value: object) -> str:
@@ -172,10 +182,9 @@ def _people(plan: Plan, gathered: Gathered) -> Iterator[Note]:
     yield Note("run.displaced", dict(zip(("houses", "flats"), weights, strict=True)))
     if rows:
         yield Note("run.some_without_people", {"rows": rows}, warning=True)
-    floors, residents = plan.joins.home_floors, plan.joins.residents
-    if floors and residents is not None:
+    if floors := plan.joins.population:
         measured = (floors.typical_m2 != 1) | (floors.total_m2 == 0)
-        crowded = measured & (floors.total_m2 < _CROWDED_M2_PER_PERSON * residents)
+        crowded = measured & (floors.total_m2 < _CROWDED_M2_PER_PERSON * floors.rest)
         if names := [plan.districts.levels[-1].paths[d][-1] for d in np.flatnonzero(crowded)]:
             yield Note("run.crowded", {"districts": listing(names, 5)}, warning=True)
 
@@ -186,6 +195,11 @@ def _annual(plan: Plan, gathered: Gathered) -> Iterator[Note]:
     periods = [plan.hazards[key].return_period or 0 for key in annual_loss_weights(plan)]
     if periods:
         yield Note("run.annual_loss", {"shortest": min(periods), "longest": max(periods)})
+        if rows := gathered.counts["no_annual_loss",]:
+            yield Note("run.no_annual_loss", {"rows": rows}, warning=True)
+        keys = [key for _, key in sorted(zip(periods, annual_loss_weights(plan), strict=True))]
+        if any(np.diff([overall(gathered.districts[key])["loss_ratio"] or 0 for key in keys]) < 0):
+            yield Note("run.loss_falls", warning=True)
     for key, hazard in list(plan.hazards.items())[1:]:
         if gathered.counted("status", key) != gathered.counted("status", next(iter(plan.hazards))):
             rows = gathered.counted("status", key).get("ok", 0)

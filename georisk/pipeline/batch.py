@@ -50,7 +50,9 @@ def assess_batch(plan: Plan, placed: Placed, counts: Counts) -> Assessed:
     lon, lat = places["lon"].copy(), places["lat"].copy()
     scenarios = {}
     for key, hazard in plan.hazards.items():
-        site = hazard.sample(lon, lat, _site_column(plan, batch, hazard))
+        soil = _site_column(plan, batch, hazard)
+        counts["no_own_soil",] += len(lon) if soil is None else soil.null_count
+        site = hazard.sample(lon, lat, soil)
         assessment = assess(_on_grid(portfolio, site.status == Status.OK), site.shaking, plan.rules)
         status = stock.status.copy()
         mark(status, site.status != Status.OK, site.status)

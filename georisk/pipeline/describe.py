@@ -10,6 +10,8 @@ from georisk.pipeline.places import Placed
 from georisk.pipeline.plan import Plan
 from georisk.status import Status, mark
 
+_SAME_AREA = 0.04  # Web Mercator overstates areas by up to this much in Indonesia
+
 
 def start_stock(plan: Plan, placed: Placed, counts: Counts) -> Stock:
     """The survey wins over the footprints, and those over the parcels."""
@@ -21,8 +23,21 @@ def start_stock(plan: Plan, placed: Placed, counts: Counts) -> Stock:
     if plan.parcels:
         fields = fields.over(plan.parcels.fields.take(places["parcel"]))
     stock = plan.describer.start(fields, places["footprint_m2"], places["status"], counts)
+    if plan.parcels and plan.stand_in == Origin.PARCEL:
+        stock.numbers["count"] /= np.bincount(plan.parcels.of_row)[places["parcel"]]
+    if plan.reader.area_is_vague:
+        _area_to_floors(stock)
     _flag_outlines(plan, placed, stock)
     return stock
+
+
+def _area_to_floors(stock: Stock) -> None:
+    """A plain 'luas' that equals the outline's area is the GIS's own measure of one floor."""
+    area_m2, origin = stock["floor_area_m2"], stock.origins["floor_area_m2"]
+    one_floor = np.isclose(area_m2, stock.footprint_m2, rtol=_SAME_AREA) & (stock["storeys"] > 1)
+    one_floor &= origin == Origin.BUILDINGS
+    area_m2[one_floor] *= stock["storeys"][one_floor]
+    origin[one_floor] = Origin.FOOTPRINT
 
 
 def _flag_outlines(plan: Plan, placed: Placed, stock: Stock) -> None:
@@ -52,15 +67,11 @@ def home_district(placed: Placed, stock: Stock) -> Ints:
 
 def finish_stock(plan: Plan, placed: Placed, stock: Stock) -> None:
     """Add the amounts that are shared out by floor area, then those that are derived."""
-    joins, size_m2 = plan.joins, stock.size_m2
-    if joins.home_floors and joins.residents is not None:
-        district = home_district(placed, stock)
-        share = joins.home_floors.share(district, size_m2, stock["count"])
-        stock.fill("occupants", joins.residents[district] * share, Origin.POPULATION)
-    if plan.parcels and joins.parcel_floors:
-        parcel = parcel_of(placed, stock)
-        share = joins.parcel_floors.share(parcel, size_m2, stock["count"])
-        for name, amounts in plan.parcels.amounts.items():
-            stock.fill(name, amounts[parcel] * share, Origin.PARCEL)
-            reject_unusable(stock, name)
+    joins, sizes = plan.joins, (stock.size_m2, stock["count"])
+    if joins.population:
+        residents = joins.population.amount(home_district(placed, stock), *sizes)
+        stock.fill("occupants", residents, Origin.POPULATION)
+    for name, shared in joins.parcel_amounts.items():
+        stock.fill(name, shared.amount(parcel_of(placed, stock), *sizes), Origin.PARCEL)
+        reject_unusable(stock, name)
     plan.describer.finish(stock)

@@ -19,14 +19,16 @@ def join(plan: Plan, executor: Executor) -> tuple[Plan, list[InputError]]:
     """The plan with its joins, and an error for each layer that misses the buildings."""
     located = list(executor.map("Locating buildings", locate_part, plan))
     corners = np.array([corner for part in located for corner in part.corners])
-    matches = None
+    matches, duplicates = None, duplicate_rows(plan)
     if plan.survey:
-        pairs = [pairs for part in located for pairs in part.survey_pairs]
-        matches = match(plan.survey, pd.DataFrame(np.concatenate(pairs)))
+        pairs = np.concatenate([pairs for part in located for pairs in part.survey_pairs])
+        if "duplicate" in plan.settings.buildings.leave_out:
+            pairs = pairs[~np.isin(pairs["building"], duplicates)]
+        matches = match(plan.survey, pd.DataFrame(pairs))
     joins = Joins(
         frozenset().union(*(part.wkb_types for part in located)),
         (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()) if corners.size else None,
-        duplicate_rows(plan),
+        duplicates,
         matches,
     )
     plan = replace(plan, joins=joins)

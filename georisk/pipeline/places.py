@@ -52,6 +52,7 @@ def places_file(plan: Plan, part: range) -> Path:
 def locate_part(plan: Plan, part: range) -> Located:
     layer = plan.buildings
     wanted = [layer.column(name) for name in ("id", "parcel_id") if plan.survey or plan.parcels]
+    wanted.append(layer.column("storeys") if plan.survey else None)
     columns = list(dict.fromkeys(filter(None, wanted)))
     types, pairs, in_districts, on_parcels = set(), [], 0, 0
     corners: list[Floats] = []
@@ -68,9 +69,18 @@ def locate_part(plan: Plan, part: range) -> Located:
             if plan.survey:
                 ids, parcels = own_column(plan, batch, "id"), parcel_ids(plan, batch, places)
                 found = plan.survey.candidates(sites, batch.wkb, layer.crs, ids, parcels)
+                found["storeys"] = _storeys(plan, batch)[found["building"]]
                 found["building"] += batch.start
                 pairs.append(found)
     return Located(frozenset(types), corners, in_districts, on_parcels, pairs)
+
+
+def _storeys(plan: Plan, batch: Batch) -> Floats:
+    """For weighting shares: the footprints' own storeys, and one where they give none."""
+    column = plan.buildings.column("storeys")
+    if column is None:
+        return np.ones(batch.table.num_rows)
+    return np.fmax(plan.buildings.numbers(batch, column, "storeys").values, 1)
 
 
 def _sites(plan: Plan, batch: Batch) -> Sites:

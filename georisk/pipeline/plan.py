@@ -47,9 +47,8 @@ class Joins:
     duplicates: Ints = field(default_factory=lambda: np.empty(0, int))
     matches: Matches | None = None
     mixtures: Mixtures | None = None
-    parcel_floors: Apportioner | None = None
-    home_floors: Apportioner | None = None
-    residents: np.ndarray | None = None
+    parcel_amounts: dict[str, Apportioner] = field(default_factory=dict)
+    population: Apportioner | None = None
 
 
 @dataclass(frozen=True)
@@ -149,7 +148,11 @@ def prepare(study: Study) -> Plan:
         listed_shares=listed_shares,
         default_shares=_default_shares(settings, vocabulary),
         files=list(dict.fromkeys([study.path.absolute(), *files] if study.path else files)),
-        notes=[*(note for source in sources for note in source.notes), *districts.notes],
+        notes=[
+            *(note for source in sources for note in source.notes),
+            *districts.notes,
+            *(parcels.notes if parcels else ()),
+        ],
     )
 
 

@@ -22,16 +22,13 @@ from georisk.sums import Sums, Totals
 @dataclass
 class Tally:
     surveyed: Counter[tuple[int, Kind]] = field(default_factory=Counter)
-    parcels: list[Sums] = field(default_factory=list)
+    parcels: list[dict[str, Sums]] = field(default_factory=list)
     homes: list[Sums] = field(default_factory=list)
 
 
-def _shares_parcels(plan: Plan) -> bool:
-    return bool(plan.parcels and plan.parcels.amounts)
-
-
 def needs_tally(plan: Plan) -> bool:
-    return bool(plan.survey) or _shares_parcels(plan) or plan.districts.population is not None
+    shares_parcels = plan.parcels and plan.parcels.amounts
+    return bool(plan.survey or shares_parcels) or plan.districts.population is not None
 
 
 def tally_part(plan: Plan, part: range) -> Tally:
@@ -43,10 +40,12 @@ def tally_part(plan: Plan, part: range) -> Tally:
         if plan.survey:
             classes = plan.describer.classify(stock, placed.places["district"], None, unused)
             _count_surveyed(tally.surveyed, plan, placed, stock, classes)
-        if _shares_parcels(plan):
-            tally.parcels.append(measure(parcel_of(placed, stock), stock.size_m2, stock["count"]))
+        sizes = stock.size_m2, stock["count"]
+        if plan.parcels:
+            parcel, names = parcel_of(placed, stock), plan.parcels.amounts
+            tally.parcels.append({name: measure(parcel, *sizes, stock[name]) for name in names})
         if plan.districts.population is not None:
-            tally.homes.append(_homes(placed, stock))
+            tally.homes.append(measure(home_district(placed, stock), *sizes, stock["occupants"]))
     return tally
 
 
@@ -65,29 +64,19 @@ def _count_surveyed(
             surveyed[int(sums.groups[group]), kind] += counted[group]
 
 
-def _homes(placed: Placed, stock: Stock) -> Sums:
-    """Homes that state their own occupants take those from the population, and no share of it."""
-    unstated = np.isnan(stock["occupants"])
-    return measure(
-        home_district(placed, stock),
-        stock.size_m2 * unstated,
-        stock["count"] * unstated,
-        stated=np.nan_to_num(stock["occupants"]),
-    )
-
-
 def joined(plan: Plan, tallies: Iterable[Tally]) -> Joins:
     """The plan's joins, completed with what the tallies found."""
     surveyed: Counter[tuple[int, Kind]] = Counter()
-    parcels, homes = (
-        Totals(len(plan.parcels.ids) if plan.parcels else 0),
-        Totals(plan.districts.size),
-    )
+    amounts = plan.parcels.amounts if plan.parcels else {}
+    parcels = {name: Totals(len(values)) for name, values in amounts.items()}
+    homes = Totals(plan.districts.size)
     for tally in tallies:
         surveyed.update(tally.surveyed)
-        for totals, parts in ((parcels, tally.parcels), (homes, tally.homes)):
-            for sums in parts:
-                totals.add(sums)
+        for batch in tally.parcels:
+            for name, sums in batch.items():
+                parcels[name].add(sums)
+        for sums in tally.homes:
+            homes.add(sums)
     joins = plan.joins
     if surveyed or plan.listed_shares or plan.default_shares:
         mixtures = build_mixtures(
@@ -98,9 +87,7 @@ def joined(plan: Plan, tallies: Iterable[Tally]) -> Joins:
             plan.default_shares,
         )
         joins = replace(joins, mixtures=mixtures)
-    if parcels.columns:
-        joins = replace(joins, parcel_floors=Apportioner.of(parcels))
     if plan.districts.population is not None:
-        residents = plan.districts.population - np.nan_to_num(homes.columns["stated"])
-        joins = replace(joins, home_floors=Apportioner.of(homes), residents=residents.clip(min=0))
-    return joins
+        joins = replace(joins, population=Apportioner.of(plan.districts.population, homes))
+    by_parcel = {name: Apportioner.of(amounts[name], totals) for name, totals in parcels.items()}
+    return replace(joins, parcel_amounts=by_parcel)

@@ -69,7 +69,10 @@ class StudySettings(Section):
             other = {key: getattr(other, key) for key in other.model_fields_set}
         keys = _lower_keys(other) if isinstance(other, Mapping) else {"path": other}
         source = {key: value for key, value in keys.items() if key not in _JOIN_KEYS}
-        return data | {"buildings": source | _lower_keys(own)}
+        own = _lower_keys(own)
+        if all(isinstance(section.get("columns"), Mapping) for section in (source, own)):
+            own["columns"] = {**source["columns"], **own["columns"]}
+        return data | {"buildings": source | own}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -127,3 +127,16 @@ def test_several_hazards_give_each_loss_and_the_annual_sum():
     assert result.buildings["aal"].sum() == pytest.approx(result.districts["aal"].sum())
     assert result.table("district_hazards")["loss_building"].tolist() == pytest.approx(alone)
     assert "once in 100 years" in said(result)
+
+
+def test_doubts_about_the_annual_loss_are_warnings():
+    rock = {"s1": 0.3, "level": "mce", "magnitude": 7}
+    hazards = [
+        rock | {"ss": 1.5, "return_period": 100, "site_class": "SC"},
+        rock | {"ss": 0.3, "s1": 0.1, "return_period": 500, "site_class": {"column": "soil"}},
+    ]
+    warnings = " ".join(
+        run(street(2, value=1, soil=["SC", "SF"]), HOUSE, hazards).summary["warnings"]
+    )
+    assert "1 rows lack shaking for some return period" in warnings
+    assert "loss falls" in warnings

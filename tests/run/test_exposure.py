@@ -125,9 +125,9 @@ def test_value_is_true_area_times_storeys_times_cost(crs):
     houses = street(4, storeys=[1, 3, 2, None], value=[None, None, 7, None]).to_crs(crs)
     result = run(houses, {"type": "W1", "cost_per_m2": {"RES": 10}})
     area = 100 * GROUND_PER_GRID_AREA
-    expected = [10 * area, 30 * area, 7, np.nan]
-    assert result.buildings["value"].tolist() == pytest.approx(expected, rel=1e-5, nan_ok=True)
-    assert "1 assessed rows have no value" in said(result)
+    expected = [10 * area, 30 * area, 7, 10 * area]
+    assert result.buildings["value"].tolist() == pytest.approx(expected, rel=1e-5)
+    assert any("1 rows have no number of storeys" in w for w in result.summary["warnings"])
 
 
 def test_square_feet_can_be_declared():
@@ -170,3 +170,18 @@ def test_duplicate_and_huge_footprints_are_flagged_and_can_be_left_out():
     assert set(kept["status"]) == {"ok"}
     dropped = run(houses, {"type": "W1"}, section={"leave_out": ["duplicate", "implausible_area"]})
     assert dropped.summary["left_out"] == {"duplicate": 1, "implausible_area": 1}
+
+
+def test_a_plain_luas_that_is_the_outlines_area_is_one_floor():
+    rows = run(street(2, luas=[100, 250], storeys=4), {"type": "C1"}).buildings
+    assert rows["floor_area_m2"].tolist() == [400, 250]
+
+
+def test_a_row_of_no_buildings_cannot_have_a_value():
+    rows = pd.DataFrame({"count": [1, 0, 0], "value": [5, 5, None]})
+    assert run(rows, {"type": "W1"}).buildings["status"].tolist() == ["ok", "zero_count", "ok"]
+
+
+def test_rows_without_a_value_are_counted():
+    result = run(pd.DataFrame({"value": [5, None]}), {"type": "W1"})
+    assert "1 assessed rows have no value" in said(result)

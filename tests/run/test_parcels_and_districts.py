@@ -84,3 +84,29 @@ def test_a_misspelt_level_gets_a_suggestion():
     section = {"path": boxes([(0, 0)], 50, kecamatan=["P"]), "levels": "kecamaten"}
     with pytest.raises(InputError, match="Did you mean 'kecamatan'"):
         run(street(1), TIMBER, districts=section)
+
+
+@pytest.mark.parametrize(("ids", "types"), [(["00000"] * 2, ["W1"] * 2), (["7"] * 2, ["W1", "S3"])])
+def test_different_parcels_that_share_an_id_stay_apart(ids, types):
+    parcels = boxes([(-5, -5), (45, -5)], 40, nib=ids, value=1000, type=types)
+    rows = run(street(2, parcel_id=ids), parcels=parcels).buildings
+    assert (rows["value"].tolist(), rows["type"].tolist()) == ([1000, 1000], types)
+
+
+def test_a_buildings_own_value_comes_out_of_its_parcels():
+    parcels = boxes([(-5, -5)], 80, value=[1000])
+    rows = run(street(2, value=[900, None]), {"type": "W1"}, parcels=parcels).buildings
+    assert rows["value"].tolist() == [900, 100]
+
+
+def test_a_parcel_in_two_parts_stands_for_one_building():
+    parcels = boxes([(0, 0), (99, 0)], 40, nib="7", type="W1", value=10)
+    totals = georisk.run(georisk.Study(parcels=parcels, hazard=SHAKING)).summary["totals"]
+    assert (totals["buildings"], totals["value"]) == (1, 10)
+
+
+@pytest.mark.parametrize(("villages", "people"), [("ab", 100), ("aa", 50)])
+def test_equal_populations_count_once_only_for_parts_of_one_place(villages, people):
+    layer = boxes([(-20, -20), (30, -20)], 50, kec="P", desa=[*villages], population=50)
+    result = run(street(2), TIMBER, districts={"path": layer, "levels": "kec"})
+    assert result.summary["totals"]["occupants"] == pytest.approx(people)

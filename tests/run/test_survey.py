@@ -144,3 +144,23 @@ def test_one_storey_and_taller_houses_keep_their_own_mixtures():
     # Each band's own sample, and five buildings' worth of the other's.
     assert mixture_of(result, 30) == pytest.approx({"W1": 20 / 25, "C1L": 5 / 25})
     assert mixture_of(result, 31) == pytest.approx({"W1": 5 / 15, "C1L": 10 / 15})
+
+
+def test_an_unreadable_survey_cell_does_not_erase_the_footprints():
+    survey = pd.DataFrame({"id": [1], "storeys": [999], "value": ["belum dinilai"]})
+    row = run(street(1, id=1, type="W1", storeys=2, value=7), survey=survey).buildings.iloc[0]
+    assert (row.status, row.storeys, row.value) == ("ok", 2, 7)
+
+
+def test_a_parcel_row_is_split_by_floors_among_the_buildings_that_count():
+    houses = boxes([(0, 0), (0, 0), (20, 0)], parcel_id="a", storeys=[1, 1, 3])
+    survey = pd.DataFrame({"parcel_id": ["a"], "type": "W1", "value": 80, "count": 1})
+    rows = run(houses, survey=survey, section={"leave_out": "duplicate"}).buildings
+    assert rows["value"][[0, 2]].tolist() == pytest.approx([20, 60])
+    assert rows["count"].tolist() == [1, 1, 1]
+
+
+def test_a_survey_that_stands_in_keeps_its_column_names():
+    survey = {"path": pd.DataFrame({"k": ["W1"], "h": [3]}), "columns": {"type": "k"}}
+    study = georisk.Study(survey=survey, buildings={"columns": {"value": "h"}}, hazard=SHAKING)
+    assert georisk.run(study).buildings.loc[0, ["type", "value"]].tolist() == ["W1", 3]
