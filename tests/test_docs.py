@@ -1,0 +1,68 @@
+"""The manual stays in step with the code."""
+
+import re
+import tomllib
+import typing
+from pathlib import Path
+from string import Formatter
+
+import pytest
+
+import georisk
+from georisk.settings import Section
+from georisk.study import StudySettings
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", text(page))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text(PAGES[0])] == []
+
+
+def keys_of(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        for name, field in annotation.model_fields.items():
+            yield field.alias or name
+            yield from keys_of(field.annotation)
+    for part in typing.get_args(annotation):
+        yield from keys_of(part)
+
+
+def test_every_study_key_is_documented():
+    code = " ".join(re.findall(r"(?s)```.*?```|`[^`]+`", "".join(map(text, PAGES))))
+    assert set(keys_of(StudySettings)) - set(re.findall(r"\w+", code)) == set()
+
+
+def test_the_api_page_lists_the_public_names():
+    listed = re.findall(r"(?m)^## `georisk\.(\w+)", text(ROOT / "docs/python.md"))
+    assert sorted(listed) == sorted(georisk.__all__)
+
+
+@pytest.mark.parametrize(
+    "topic", sorted(ROOT.glob("georisk/messages/*.toml")), ids=lambda p: p.stem
+)
+def test_both_languages_fill_in_the_same_values(topic):
+    for key, entry in tomllib.loads(text(topic)).items():
+        english, indonesian = (
+            {field for _, field, _, _ in Formatter().parse(entry[language]) if field}
+            for language in ("en", "id")
+        )
+        assert english == indonesian, key
