@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyogrio
 import pyproj
@@ -14,7 +15,9 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.geometry import shape
 
+from georisk.arrays import Ints
 from georisk.errors import InputError, import_extra
+from georisk.inputs.feature_ranges import FeatureRanges, feature_ranges
 from georisk.inputs.headers import unique_names
 from georisk.inputs.pieces import (
     Batch,
@@ -71,6 +74,7 @@ class OgrPiece(Piece):
     ) -> None:
         super().__init__(name)
         self._target, self._options = target, {"layer": layer, **options}
+        self._ranges: FeatureRanges | None = None
         with self._open(return_fids=True) as (meta, reader):
             fields = list(reader.schema)
         self._key = fields[0].name
@@ -98,12 +102,17 @@ class OgrPiece(Piece):
         """Take the row count and bounds from the file's header."""
         with gdal_errors(self.name), quiet():
             info = pyogrio.read_info(self._target, force_feature_count=True, **self._options)
+            self._ranges = feature_ranges(self._target, info, self._keys)
         self.rows, self.bounds = info["features"], info["total_bounds"]
+
+    def _keys(self) -> Ints:
+        with self._open(columns=[], read_geometry=False, return_fids=True) as (_, reader):
+            return np.concatenate([batch.column(0).to_numpy() for batch in reader])
 
     def scan(self) -> int:
         """Find the true geometry type, which headers misstate, and count the readable rows."""
         codes, rows = set(), 0
-        for table, wkb in self._stream(0, [], True, _BATCH_ROWS):
+        for table, wkb in self._stream(None, [], True, _BATCH_ROWS):
             rows += table.num_rows
             codes |= set() if wkb is None else wkb_types(wkb)
         self.geometry_type = self.geometry_type and type_name(codes)
@@ -111,7 +120,7 @@ class OgrPiece(Piece):
 
     def loaded(self) -> MemoryPiece:
         """The whole layer, for formats that cannot be entered in the middle."""
-        stream = self._stream(0, self.schema.names, True, _BATCH_ROWS)
+        stream = self._stream(None, self.schema.names, True, _BATCH_ROWS)
         whole = joined([Batch(0, *pair) for pair in stream], self.schema, bool(self._geometry))
         piece = MemoryPiece(self.name, whole.table, whole.wkb)
         piece.crs, piece.notes = self.crs, self.notes
@@ -123,7 +132,7 @@ class OgrPiece(Piece):
         start = rows.start
         if not rows:
             return
-        for table, wkb in self._stream(start, columns, geometry, min(size, len(rows))):
+        for table, wkb in self._stream(rows, columns, geometry, min(size, len(rows))):
             count = min(table.num_rows, rows.stop - start)
             yield Batch(start, table.slice(0, count), None if wkb is None else wkb.slice(0, count))
             start += count
@@ -135,22 +144,31 @@ class OgrPiece(Piece):
         )
 
     def _stream(
-        self, start: int, columns: list[str], geometry: bool, size: int
+        self, rows: range | None, columns: list[str], geometry: bool, size: int
     ) -> Iterator[tuple[pa.RecordBatch, pa.BinaryArray | None]]:
+        """From the first of ``rows`` on, and maybe beyond the last; or the whole layer."""
         geometry = geometry and self._geometry is not None
         given = [self._given[name] for name in columns]
+        position: dict[str, Any] = {"skip_features": rows.start if rows else 0}
+        early = 0
+        if rows and self._ranges:
+            first, where = self._ranges.condition(rows)
+            position, early = {"where": where}, rows.start - first
         with self._open(
             columns=given,
             read_geometry=geometry,
-            skip_features=start,
             batch_size=size,
             return_fids=(self._with_key and self._key in given) or not (given or geometry),
+            **position,
         ) as (_, reader):
             while True:
                 with quiet():
                     batch = next(reader, None)
                 if batch is None:
                     return
+                batch, early = batch.slice(min(early, len(batch))), max(early - len(batch), 0)
+                if not len(batch):
+                    continue
                 arrays = {
                     name: self._checked(batch[theirs], name)
                     for name, theirs in zip(columns, given, strict=True)
@@ -175,7 +193,7 @@ class FionaPiece(OgrPiece):
     """The same layer with its features read by fiona."""
 
     def _stream(
-        self, start: int, columns: list[str], geometry: bool, size: int
+        self, rows: range | None, columns: list[str], geometry: bool, size: int
     ) -> Iterator[tuple[pa.RecordBatch, pa.BinaryArray | None]]:
         fiona = import_extra("fiona", "fiona")
         opener = fiona.BytesCollection if isinstance(self._target, bytes) else fiona.open
@@ -184,7 +202,7 @@ class FionaPiece(OgrPiece):
             del options["layer"]
         try:
             with opener(self._target, **options) as collection:
-                features = collection.filter(start, None) if start else iter(collection)
+                features = collection.filter(rows.start, None) if rows else iter(collection)
                 while block := list(islice(features, size)):
                     arrays = {name: self._column(block, name) for name in columns}
                     shapes = geometry and self._geometry is not None
