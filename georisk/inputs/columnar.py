@@ -124,12 +124,12 @@ def open_frame(frame: Any, role: str) -> MemoryPiece:
 def _array(cells: Any) -> pa.Array:
     try:
         array = pa.array(cells, from_pandas=True)
+        return array.cast(_plain(array.type))
     except (pa.ArrowException, OverflowError):
         pairs = zip(cells, cells.isna(), strict=True)
-        array = pa.array(
+        return pa.array(
             [None if empty else unmistakable(cell) for cell, empty in pairs], pa.string()
         )
-    return array.cast(_plain(array.type))
 
 
 def _plain(kind: pa.DataType) -> pa.DataType:

@@ -40,7 +40,8 @@ _NOTICEABLE_MISS = 0.2
 
 def calibrate(study: Path, observed: Path, out: Path, report: Report = silent) -> dict[str, Any]:
     """Fit the study's typologies, write the results to ``out``, and return their summary."""
-    plan, table = prepare(Study.load(study)), read_observed(observed)
+    loaded = Study.load(study)
+    plan, table = prepare(loaded.settings, loaded.path), read_observed(observed)
     with publishing(out, inputs=[*plan.files, *table.layer.files], names=FILES) as folder:
         plan = joined_plan(plan, folder.parent / "places", report)
         report("Assessing buildings", 0, None)

@@ -20,7 +20,7 @@ from georisk.pipeline.join import join
 from georisk.pipeline.plan import Plan, prepare
 from georisk.pipeline.to_fix import unknown_words
 from georisk.settings import read_toml
-from georisk.study import Study, StudySettings
+from georisk.study import StudySettings
 
 SAMPLED_ABOVE_ROWS = 200_000
 SAMPLE_ROWS = 100_000
@@ -96,10 +96,8 @@ def check_settings(data: Mapping[str, Any], folder: Path, every_row: bool = Fals
 
 
 def _plan(settings: StudySettings, faults: Faults) -> Plan | None:
-    study = Study.__new__(Study)
-    study.path, study.settings = None, settings
     with faults.of():
-        return prepare(study)
+        return prepare(settings)
     return None
 
 

@@ -29,7 +29,7 @@ from georisk.loss.engine import Rules
 from georisk.messages import Note
 from georisk.pipeline.rules import rules_of
 from georisk.pipeline.typologies import Library, open_library
-from georisk.study import Study, StudySettings
+from georisk.study import StudySettings
 
 if TYPE_CHECKING:
     from georisk.pipeline.analysis import Analysis
@@ -94,8 +94,7 @@ class Plan:
         return named_column(self.buildings, named, f"hazard.{field}")
 
 
-def prepare(study: Study) -> Plan:
-    settings = study.settings
+def prepare(settings: StudySettings, study_file: Path | None = None) -> Plan:
     library = open_library(settings.model)
     vocabulary = library.vocabulary
     hazards = _keyed([open_hazard(section) for section in settings.hazard])
@@ -147,7 +146,7 @@ def prepare(study: Study) -> Plan:
         survey=survey,
         listed_shares=listed_shares,
         default_shares=_default_shares(settings, vocabulary),
-        files=list(dict.fromkeys([study.path.absolute(), *files] if study.path else files)),
+        files=list(dict.fromkeys([study_file.absolute(), *files] if study_file else files)),
         notes=[
             *(note for source in sources for note in source.notes),
             *districts.notes,

@@ -60,7 +60,8 @@ def crew_of(workers: int | None, scheduler: str | None) -> AbstractContextManage
 
 
 def plan_of(study: Study | str | os.PathLike[str]) -> Plan:
-    return with_analyses(prepare(study if isinstance(study, Study) else Study.load(study)))
+    study = study if isinstance(study, Study) else Study.load(study)
+    return with_analyses(prepare(study.settings, study.path))
 
 
 def execute(

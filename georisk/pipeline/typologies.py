@@ -15,7 +15,7 @@ from georisk.structure.curve_file import is_curve_file, load_curves
 from georisk.structure.typology_file import load_typology
 from georisk.study.model import Model
 from georisk.vulnerability.equivalent_pga import equivalent_pga_typology
-from georisk.vulnerability.hazus import hazus_typology
+from georisk.vulnerability.hazus import building_types, hazus_typology
 from georisk.vulnerability.typology import Typology
 
 _OPENQUAKE_SUFFIXES = (".xml", ".csv", ".xlsx")
@@ -75,6 +75,8 @@ def open_library(model: Model) -> Library:
             f"model.typologies: a typology is named {listing(hidden)}, and another replaces the "
             "Hazus type of that name. Rename the first, or list only one."
         )
+    if shadowed := sorted(name for name in local if name.upper() in building_types()):
+        notes.append(Note("run.hazus_name_taken", {"names": listing(shadowed)}, warning=True))
     if replacements:
         names = listing((" ".join(key) for key in sorted(replacements)), 20)
         notes.append(Note("curves.replaced", {"names": names}))

@@ -185,3 +185,9 @@ def test_a_row_of_no_buildings_cannot_have_a_value():
 def test_rows_without_a_value_are_counted():
     result = run(pd.DataFrame({"value": [5, None]}), {"type": "W1"})
     assert "1 assessed rows have no value" in said(result)
+
+
+def test_a_local_typology_with_a_hazus_name_draws_a_warning(tmp_path):
+    (tmp_path / "own.toml").write_text('name = "C1M"\nbase = "C1M"\ndesign_level = "high"\n')
+    result = run(street(1), {"type": "C1M"}, model={"typologies": tmp_path / "own.toml"})
+    assert any("names of Hazus types" in warning for warning in result.summary["warnings"])

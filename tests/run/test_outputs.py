@@ -143,3 +143,8 @@ def test_screened_buildings_stand_beside_their_modelled_damage(tmp_path):
     assert found["loss_ratio"][:2].tolist() == result.buildings["loss_ratio"][[2, 1]].tolist()
     assert found["tier2_needed"].all()
     assert pd.isna(found.geometry[2])
+
+
+def test_a_column_of_intervals_is_kept():
+    houses = street(2, age=pd.cut([1, 9], [0, 5, 10]))
+    assert "10" in run(houses, TIMBER).buildings["age"][1]

@@ -7,6 +7,7 @@ import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 
+import georisk
 from benchmarks.synthetic.town import EXAMPLE, make_town, write_known_town
 
 
@@ -56,3 +57,13 @@ def test_known_town_has_types_and_no_survey(town, tmp_path):
     study = tomllib.loads((tmp_path / "study.toml").read_text(encoding="utf-8"))
     assert set(study) == {"study", "buildings", "parcels", "districts", "hazard"}
     assert gpd.read_file(tmp_path / "buildings.gpkg")["type"].equals(town.buildings["type"])
+
+
+def test_a_small_survey_comes_within_its_sampling_error_of_the_known_town(town, tmp_path):
+    write_known_town(tmp_path, town)
+    known, surveyed = georisk.run(tmp_path), georisk.run(EXAMPLE)
+    ratios = known.buildings["loss_ratio"]
+    standard_error = ratios.std() / ratios.mean() / np.sqrt(surveyed.summary["survey"]["matched"])
+    expected = known.summary["totals"]["loss_building"]
+    found = surveyed.summary["totals"]["loss_building"]
+    assert found == pytest.approx(expected, rel=3 * standard_error)

@@ -60,7 +60,9 @@ def how_far_checked(study: Reading) -> list[str]:
     by_text = defaultdict(list)
     for entry in typologies:
         if entry["local"]:
-            by_text[entry["checked"]].append(entry["type"])
+            by_text[entry["checked"]].append(
+                f"{entry['type']} {entry['design_level'] or ''}".strip()
+            )
     return said + [
         study.word("checked" if text else "unchecked", names=listing(names), text=text)
         for text, names in by_text.items()
